@@ -1,0 +1,1 @@
+"""The Probabilistic Travelling Salesman Problem, on an experiment store in DuckDB."""

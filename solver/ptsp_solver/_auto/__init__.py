@@ -1,0 +1,1 @@
+"""The default algorithm for the PTSP."""

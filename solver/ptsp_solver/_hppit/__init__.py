@@ -1,0 +1,1 @@
+"""Methods for HPPIT, the common generalisation of the TSP and linear ordering."""

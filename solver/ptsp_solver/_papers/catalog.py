@@ -1,0 +1,5 @@
+"""Registry entries."""
+
+from ptsp_solver._algorithm import Algorithm
+
+ALGORITHMS: tuple[Algorithm, ...] = ()

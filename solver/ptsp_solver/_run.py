@@ -1,0 +1,82 @@
+"""One run of an algorithm, from its first kernel to its outcome."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from ptsp_solver._algorithm import Algorithm
+from ptsp_solver._control import Control
+from ptsp_solver._objective import objective, tour_length
+from ptsp_solver._outcome import Outcome
+from ptsp_solver._parameter import Value
+from ptsp_solver._problem import Problem
+
+
+def run(
+    problem: Problem,
+    algorithm: Algorithm,
+    parameters: dict[str, Value],
+    control: Control,
+    seed: int,
+    on_compile: Callable[[], None] | None,
+) -> Outcome:
+    """Run an algorithm on validated input."""
+    announce = cache(on_compile or (lambda: None))
+    with control.clock.ignoring_compilation(announce), _stopping_on_ctrl_c(control):
+        with control.clock.paused():
+            function = algorithm._load()
+        if control.start is not None:
+            control.offer(control.start)
+        tour = problem.checked_tour(function(problem, control, **parameters))
+        seconds = control.clock.elapsed()
+        value = objective(problem, tour)
+        # The same tour from another first node can differ in the last digits.
+        if not control.trace or abs(value - control.best_objective) > 1e-12 * abs(value):
+            control.offer(tour, value)
+            seconds = control.clock.elapsed()
+        length = tour_length(problem.distances, tour)
+    return Outcome(
+        algorithm=algorithm.name,
+        parameters=parameters,
+        seed=seed,
+        threads=control.threads,
+        time_limit=control.time_limit,
+        iteration_limit=control.iteration_limit,
+        tour=tour,
+        objective=value,
+        tour_length=length,
+        seconds=seconds,
+        compile_seconds=control.clock.paused_seconds,
+        iterations=control.iterations,
+        interrupted=control.stop.is_set(),
+        optimal=control.optimal,
+        trace=control.trace,
+    )
+
+
+@contextmanager
+def _stopping_on_ctrl_c(control: Control) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop.
+
+    It still raises when pressed twice, or while compiling with no tour to save.
+    """
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+
+    def request_stop(*_: object) -> None:
+        abandon = control.stop.is_set() or (not control.trace and control.clock.is_paused)
+        control.stop.set()
+        if abandon:
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

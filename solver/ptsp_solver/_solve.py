@@ -1,0 +1,81 @@
+"""The solver's entry point."""
+
+import threading
+from collections.abc import Callable, Mapping
+
+from numpy.typing import ArrayLike
+
+from ptsp_solver._errors import SolverError
+from ptsp_solver._outcome import Outcome, Progress
+from ptsp_solver._parameter import Parameter
+from ptsp_solver._problem import Problem
+from ptsp_solver._registry import find_algorithm
+
+_TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
+_ITERATIONS = Parameter("iterations", 1, "", minimum=1)
+_SEED = Parameter("the seed", 0, "", minimum=0)
+_THREADS = Parameter("threads", 1, "", minimum=1, maximum=256)
+
+
+def solve(
+    problem: Problem,
+    algorithm: str = "auto",
+    parameters: Mapping[str, object] | None = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    start: ArrayLike | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> Outcome:
+    """Run an algorithm on a problem.
+
+    Ctrl-C ends the run early: the outcome then holds the best tour so far, marked `interrupted`.
+
+    Args:
+        problem: What to solve.
+        algorithm: A name from `algorithms()`.
+        parameters: The algorithm's own settings, typed or as text.
+        time_limit: Seconds for construction and search. Compilation doesn't count.
+        iterations: A budget that repeats: the same seed and threads give the same tour.
+            With neither budget, the algorithm applies its own stopping rule.
+        seed: For the random numbers.
+        threads: The most that the algorithm may use.
+        start: A tour to improve on.
+        stop: Setting this from another thread acts like Ctrl-C.
+        on_progress: Called about ten times a second.
+        on_compile: Called once if kernels have to be compiled, as that begins.
+    """
+    entry = find_algorithm(algorithm, problem.kind)
+    resolved = entry.resolve(parameters or {})
+    entry.check(problem)
+    if start is not None and entry.constructs:
+        raise SolverError(f"{entry.name} builds its own tour, so it takes no start")
+    check_budget(time_limit, iterations, seed, threads)
+
+    # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
+    from ptsp_solver._control import Control
+    from ptsp_solver._run import run
+
+    control = Control(
+        problem,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        iteration_limit=iterations,
+        start=None if start is None else problem.checked_tour(start),
+        stop=stop,
+        on_progress=on_progress,
+    )
+    return run(problem, entry, resolved, control, seed, on_compile)
+
+
+def check_budget(time_limit: float | None, iterations: int | None, seed: int, threads: int) -> None:
+    """Refuse run settings that are out of range."""
+    settings = {_TIME_LIMIT: time_limit, _ITERATIONS: iterations, _SEED: seed, _THREADS: threads}
+    for parameter, value in settings.items():
+        if value is not None:
+            parameter.parse(value)
