@@ -1,0 +1,63 @@
+"""What a user can say about a file where its content doesn't settle how to read it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ptsp_sql._errors import PtspError
+
+
+def _option(description: str, *choices: str) -> Any:
+    return field(default=None, metadata={"help": description, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read tables and text files. Whatever is left as None is detected.
+
+    Each field is also a command-line option: `date_order` is `--date-order`.
+    """
+
+    label_column: str | None = _option("The column that names each customer.")
+    x_column: str | None = _option("The column of x coordinates.")
+    y_column: str | None = _option("The column of y coordinates.")
+    lat_column: str | None = _option("The column of latitudes, in degrees.")
+    lon_column: str | None = _option("The column of longitudes, in degrees.")
+    probability_column: str | None = _option("The column of visit probabilities.")
+    depot_column: str | None = _option("The column that marks the depot.")
+    from_column: str | None = _option("The column of origins in a long matrix.")
+    to_column: str | None = _option("The column of destinations in a long matrix.")
+    value_column: str | None = _option("The column of distances or profits in a long matrix.")
+    date_column: str | None = _option("The column of order dates.")
+    date_order: str | None = _option("The order of day, month and year.", "dmy", "mdy", "ymd")
+    encoding: str | None = _option("The text encoding, such as cp1250.")
+    separator: str | None = _option("The character between fields, or 'tab' or 'space'.")
+    decimal: str | None = _option("The decimal mark.", ".", ",")
+    sheet: str | None = _option("The worksheet to read.")
+    matrix_sheet: str | None = _option("The worksheet of a separate distance or profit matrix.")
+
+    def __post_init__(self) -> None:
+        for name, spec in self.__dataclass_fields__.items():
+            value, choices = getattr(self, name), spec.metadata["choices"]
+            if value is not None and not isinstance(value, str):
+                raise PtspError(f"{flag(name)} takes text, not {value!r}")
+            if value is not None and choices and value not in choices:
+                allowed = " or ".join(map(repr, choices))
+                raise PtspError(f"{flag(name)} must be {allowed}, not {value!r}")
+        mark = self.separator
+        if mark not in {None, "tab", "\\t", "space"} and (
+            len(str(mark).encode(errors="backslashreplace")) != 1 or mark in {'"', "\n", "\r"}
+        ):
+            raise PtspError(f"--separator must be one character, 'tab' or 'space', not {mark!r}")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise PtspError(f"--encoding: {self.encoding!r} is not a text encoding") from None
+
+
+DETECT = ReadOptions()
+
+
+def flag(name: str) -> str:
+    """The command-line spelling of a field."""
+    return "--" + name.replace("_", "-")

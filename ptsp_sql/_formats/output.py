@@ -1,0 +1,199 @@
+"""Tables as text and as files. Importing this loads neither Polars nor NumPy."""
+
+import csv
+import datetime
+import io
+import json
+import math
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ptsp_sql._errors import PtspError, PtspWarning
+from ptsp_sql._formats.atomic import format_suffix, write_file
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Rows = Iterable[Sequence[Any]]
+
+FORMAT_OF_SUFFIX = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".json": "json",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".tex": "latex",
+    ".parquet": "parquet",
+    ".xlsx": "xlsx",
+}
+
+# C0 and C1 controls, line separators, bidirectional overrides and lone surrogates.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA = re.compile(r"[=@]|[+-](?![\d\s.,]*$)")
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_LATEX = str.maketrans(
+    {mark: "\\" + mark for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    # After a line's \\, a bracket or star would be taken for its argument.
+    | {"[": "{[}", "*": "{*}"}
+)
+
+
+def printable(text: str, keep: str = "") -> str:
+    r"""Text whose control characters, but for those in `keep`, show as escapes such as \x1b."""
+    return _CONTROLS.sub(lambda m: m[0] if m[0] in keep else ascii(m[0])[1:-1], text)
+
+
+def cell_text(value: Any) -> str:
+    """A value as it stands in a cell. Lists and structs are JSON, and null is empty."""
+    match value:
+        case None:
+            return ""
+        case str():
+            return value
+        case bool() | list() | tuple() | dict():
+            return json_text(value)
+        case Decimal():
+            return f"{value:f}"
+        case datetime.date() | datetime.time():
+            return value.isoformat()
+        case bytes():
+            return value.hex()
+    return str(value)
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON for any value: NaN and infinities are null, and decimals keep every digit."""
+    match value:
+        case None | bool() | int():
+            return json.dumps(value)
+        case float() | Decimal():
+            return cell_text(value) if math.isfinite(value) else "null"
+        case list() | tuple():
+            return "[" + ", ".join(map(json_text, value)) + "]"
+        case dict():
+            pairs = (f"{json_text(cell_text(k))}: {json_text(v)}" for k, v in value.items())
+            return "{" + ", ".join(pairs) + "}"
+    text = json.dumps(cell_text(value), ensure_ascii=False)
+    return _CONTROLS.sub(lambda m: f"\\u{ord(m[0]):04x}", text)
+
+
+def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """Column names, with repeats numbered: id, id_2. As in SQL, case makes no difference."""
+    seen, result = {name.lower() for name in taken}, []
+    for name in names:
+        candidate, number = name, 1
+        while candidate.lower() in seen:
+            number += 1
+            candidate = f"{name}_{number}"
+        seen.add(candidate.lower())
+        result.append(candidate)
+    return result
+
+
+def render_table(columns: Sequence[str], rows: Rows, format: str) -> str:
+    """A table as csv, tsv, json, markdown or latex, ending in a newline."""
+    if format not in _RENDERERS:
+        raise PtspError(f"{format!r} is not a text format; choose from: {', '.join(_RENDERERS)}")
+    return _RENDERERS[format](columns, rows)
+
+
+def write_table(
+    frame: "pl.DataFrame", path: str | os.PathLike[str], format: str | None = None
+) -> None:
+    """Write a table atomically, in the given format or the one that the suffix names."""
+    format = format or FORMAT_OF_SUFFIX.get(format_suffix(path))
+    if format is None:
+        raise PtspError(f"{path}: the name must end in one of {', '.join(FORMAT_OF_SUFFIX)}")
+    if format == "xlsx":
+        from ptsp_sql._formats.workbook_export import workbook_bytes
+
+        write_file(path, workbook_bytes(frame))
+    elif format == "parquet":
+        buffer = io.BytesIO()
+        frame.write_parquet(buffer)
+        write_file(path, buffer.getvalue())
+    else:
+        write_file(path, render_table(frame.columns, frame.iter_rows(), format))
+        if format in {"csv", "tsv"}:
+            _warn_of_formulas(frame, path)
+
+
+def _warn_of_formulas(frame: "pl.DataFrame", path: str | os.PathLike[str]) -> None:
+    # CSV can't mark a cell as text, and a guarding apostrophe would change what programs read.
+    for column in frame:
+        for value in [column.name] if column.dtype.is_numeric() else [column.name, *column]:
+            if isinstance(value, str) and _FORMULA.match(value):
+                message = (
+                    f"{path}: a spreadsheet would take {value[:40]!r} for a formula. "
+                    "To open the table in one, write it as .xlsx"
+                )
+                warnings.warn(message, PtspWarning, stacklevel=3)
+                return
+
+
+def _delimited(separator: str, columns: Sequence[str], rows: Rows) -> str:
+    def line(row: Sequence[Any]) -> str:
+        # The writer quotes the characters of its line end, so it must be told of both.
+        buffer.seek(0)
+        buffer.truncate()
+        writer.writerow([v if type(v) in {str, int, float} else cell_text(v) for v in row])
+        return buffer.getvalue()[:-2] + "\n"
+
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=separator, lineterminator="\r\n")
+    return line(columns) + "".join(map(line, rows))
+
+
+def _json(columns: Sequence[str], rows: Rows) -> str:
+    keys = [json_text(name) + ": " for name in distinct_names(columns)]
+    objects = [
+        "  {" + ", ".join(key + json_text(v) for key, v in zip(keys, row, strict=True)) + "}"
+        for row in rows
+    ]
+    return "[\n" + ",\n".join(objects) + "\n]\n" if objects else "[]\n"
+
+
+def _markdown(columns: Sequence[str], rows: Rows) -> str:
+    def line(row: Sequence[Any]) -> str:
+        texts = (printable(cell_text(value), keep="\n").translate(_ENTITIES) for value in row)
+        cells = (_MARKDOWN.sub(r"\\\g<0>", text).replace("\n", "<br>") for text in texts)
+        return "| " + " | ".join(cells) + " |\n"
+
+    body = list(rows)
+    rule = " | ".join("---:" if right else "---" for right in _numeric(columns, body))
+    return f"{line(columns)}| {rule} |\n" + "".join(map(line, body))
+
+
+def _latex(columns: Sequence[str], rows: Rows) -> str:
+    def line(row: Sequence[Any]) -> str:
+        texts = (printable(cell_text(value).replace("\n", " ")) for value in row)
+        return " & ".join(text.translate(_LATEX) for text in texts) + " \\\\\n"
+
+    body = list(rows)
+    alignment = "".join("r" if right else "l" for right in _numeric(columns, body))
+    return (
+        f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{line(columns)}\\hline\n"
+        f"{''.join(map(line, body))}\\hline\n\\end{{tabular}}\n"
+    )
+
+
+def _numeric(columns: Sequence[str], rows: list[Sequence[Any]]) -> list[bool]:
+    kinds = ({type(row[i]) for row in rows if row[i] is not None} for i in range(len(columns)))
+    return [bool(kind) and kind <= {int, float, Decimal} for kind in kinds]
+
+
+_RENDERERS: dict[str, Callable[[Sequence[str], Rows], str]] = {
+    "csv": partial(_delimited, ","),
+    "tsv": partial(_delimited, "\t"),
+    "json": _json,
+    "markdown": _markdown,
+    "latex": _latex,
+}
