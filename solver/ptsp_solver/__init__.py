@@ -4,8 +4,18 @@ The names in `__all__` are the public interface. Importing the package doesn't i
 """
 
 from ptsp_solver._algorithm import Algorithm
+from ptsp_solver._bounds import a_posteriori_length, lower_bound, tsp_lower_bound
 from ptsp_solver._errors import SolverError
+from ptsp_solver._estimate import Estimate
 from ptsp_solver._evaluate import expected_length, objective, tour_length
+from ptsp_solver._evaluators import enumerated_length, sampled_length
+from ptsp_solver._generators import (
+    beta_probabilities,
+    clustered_points,
+    liu_problem,
+    uniform_points,
+    uniform_probabilities,
+)
 from ptsp_solver._metric import Metric
 from ptsp_solver._outcome import Improvement, Outcome, Progress
 from ptsp_solver._parameter import Parameter
@@ -15,6 +25,7 @@ from ptsp_solver._solve import solve
 
 __all__ = [
     "Algorithm",
+    "Estimate",
     "Improvement",
     "Kind",
     "Metric",
@@ -23,10 +34,20 @@ __all__ = [
     "Problem",
     "Progress",
     "SolverError",
+    "a_posteriori_length",
     "algorithms",
+    "beta_probabilities",
+    "clustered_points",
+    "enumerated_length",
     "expected_length",
     "find_algorithm",
+    "liu_problem",
+    "lower_bound",
     "objective",
+    "sampled_length",
     "solve",
     "tour_length",
+    "tsp_lower_bound",
+    "uniform_points",
+    "uniform_probabilities",
 ]
