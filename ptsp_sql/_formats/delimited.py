@@ -1,0 +1,116 @@
+"""CSV and its relatives, with the separator detected."""
+
+import csv
+import html
+import io
+import re
+from collections import Counter
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats import limits
+from ptsp_sql._formats.grid import TOP_ROWS, Grid, make_grid
+from ptsp_sql._formats.options import ReadOptions
+from ptsp_sql._formats.text import Text
+
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
+_DECLARED = re.compile(r'"?sep=([\t -~])"?[ \t]*\n', re.IGNORECASE)
+_MARKDOWN = re.compile(r"\s*\|.*\n[ \t]*\|[ :|]*-[-:| ]*(\n|$)")
+_QUOTED = re.compile(r'"[^"]*"')
+_LINE = re.compile(r"[^\n]+")
+_ONE_COLUMN = "\x1f"
+
+
+def read_delimited(text: Text, options: ReadOptions) -> Grid:
+    source, content = text
+    if _MARKDOWN.match(content):
+        content, separator = _from_markdown(content), ","
+    elif declared := _DECLARED.match(content):
+        content, separator = content[declared.end() - 1 :], declared[1]
+    else:
+        separator = _NAMED.get(options.separator or "", options.separator) or _detect(content)
+    lines = pl.Series([content]).str.split("\n").explode()
+    if separator == " ":
+        if '"' not in content:
+            lines = lines.str.replace_all(r"[ \t]{2,}|\t", " ")
+        lines = lines.str.strip_chars()
+        content = lines.str.join("\n").item()
+    numbers = None
+    if '"' in content and not _is_regular(lines, separator):
+        content, numbers, width = _regularised(Text(source, content), separator)
+    else:
+        width = int(lines.str.count_matches(separator, literal=True).to_numpy().max()) + 1
+        limits.check_table_size(source, len(lines), width)
+    del lines
+    # Polars takes the width from the first line, which in a user's file may be a short title.
+    header = separator.join(f'"{j}"' for j in range(width))
+    data = f"{header}\n{content}".encode(errors="replace")
+    cells = pl.read_csv(data, separator=separator, infer_schema=False)
+    if numbers is not None:
+        numbers = numbers[: cells.height]
+    return make_grid(source, cells, "text", row_numbers=numbers, separator=separator)
+
+
+def _detect(content: str) -> str:
+    """The mark that splits the most lines into the same number of fields."""
+    sample = _QUOTED.sub("q", content[: 2**20])
+    lines = [line for line in _LINE.findall(sample)[: 2 * TOP_ROWS] if line.strip()]
+
+    def agreeing(counts: list[int]) -> int:
+        return max(Counter(filter(None, counts)).values(), default=0)
+
+    # Decimal commas can make a comma look as good as the true separator, so it comes last.
+    scores = {mark: agreeing([line.count(mark) for line in lines]) for mark in "\t;|,"}
+    best = max(scores, key=scores.__getitem__)
+    spaces = agreeing([len(line.split()) - 1 for line in lines])
+    if scores[best] >= min(2, len(lines)) and scores[best] * 3 > spaces:
+        return best
+    return " " if spaces * 2 > len(lines) else best if scores[best] else _ONE_COLUMN
+
+
+def _is_regular(lines: pl.Series, separator: str) -> bool:
+    """Whether quotes only enclose whole fields within a line, which Polars reads fast and right."""
+    mark = f"\\x{ord(separator):02x}"
+    field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+    if separator == " ":
+        field = f'(?:"(?:[^"]|"")*"|[^"{mark}]+)'
+    return lines.str.contains(f"^(?:{field}(?:{mark}{field})*)?$").all()
+
+
+def _regularised(text: Text, separator: str) -> tuple[str, NDArray[np.int64], int]:
+    """The table with every field quoted, the line on which each row starts, and the width."""
+    # A last row that an open quote would swallow shows that the quote is never closed.
+    stream = io.StringIO(f"{text.content}\n.")
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    output, starts, width = io.StringIO(), [1], 1
+    writer = csv.writer(output, delimiter=separator, quoting=csv.QUOTE_ALL, lineterminator="\n")
+    row: list[str] = []
+    try:
+        for row in reader:
+            writer.writerow(row)
+            starts.append(reader.line_num + 1)
+            width = max(width, len(row))
+    except csv.Error:
+        cause = "a quote is never closed, or a field is too long"
+        raise InputError(text.source, cause, f"line {starts[-1]}") from None
+    if row != ["."]:
+        raise InputError(text.source, "a quote is never closed", f"line {starts[-2]}")
+    limits.check_table_size(text.source, len(starts), width)
+    return output.getvalue().removesuffix('"."\n'), np.array(starts), width
+
+
+def _from_markdown(content: str) -> str:
+    """A Markdown table as CSV, with an empty line for its rule."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    ruled = False
+    for line in content.split("\n"):
+        if not ruled and "-" in line and not line.strip("-:| \t"):
+            line, ruled = "", True
+        cells = re.findall(r"\|((?:\\.|[^|\\])*)", line.strip())
+        plain = (re.sub(r"\\(\W|_)", r"\1", cell.strip().replace("<br>", "\n")) for cell in cells)
+        writer.writerow(map(html.unescape, plain))
+    return output.getvalue()

@@ -1,0 +1,99 @@
+"""Writing tours and instances, in the format that the file's suffix names."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from ptsp_solver import Metric
+from ptsp_sql._errors import PtspError
+from ptsp_sql._formats.atomic import format_suffix, write_file
+from ptsp_sql._formats.labels import Positions
+from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, distinct_names, json_text, write_table
+from ptsp_sql._formats.probabilities import read_probabilities
+from ptsp_sql._formats.tsplib_export import instance_text, tour_text
+from ptsp_sql._instance_data import InstanceData
+
+
+def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike) -> None:
+    """Write a tour, given as positions in `data.labels`: as a table, list, GeoJSON or TSPLIB."""
+    order = np.asarray(tour, dtype=np.int64)
+    if order.ndim != 1 or not np.array_equal(np.sort(order), np.arange(len(data.labels))):
+        raise PtspError(f"a tour must visit each of the {len(data.labels):,} nodes once")
+    suffix = format_suffix(path)
+    if suffix in FORMAT_OF_SUFFIX:
+        stops = pl.DataFrame(_nodes(data))[order]
+        write_table(stops.insert_column(0, pl.Series("position", range(1, len(order) + 1))), path)
+    elif suffix == ".geojson":
+        write_file(path, _geojson(path, data, order))
+    elif suffix == ".txt" and not any("\n" in label or "\r" in label for label in data.labels):
+        write_file(path, "".join(data.labels[i] + "\n" for i in order))
+    else:
+        write_file(path, tour_text(data, order))
+
+
+def write_instance(
+    path: str | os.PathLike[str], data: InstanceData, probabilities: ArrayLike | None = None
+) -> None:
+    """Write an instance as a table or TSPLIB. `probabilities` replace its own."""
+    if probabilities is not None:
+        values = np.asarray(probabilities)
+        values = values if values.ndim else np.full(len(data.labels), values)
+        data = replace(data, probabilities=read_probabilities(values, data.labels))
+    if format_suffix(path) in FORMAT_OF_SUFFIX:
+        write_table(_instance_table(path, data), path)
+    else:
+        write_file(path, instance_text(data))
+
+
+def _nodes(data: InstanceData) -> dict[str, pl.Series]:
+    columns = {"label": pl.Series(data.labels, dtype=pl.String)}
+    if data.coordinates is not None:
+        axes = ("lon", "lat") if data.geographic else "xyz"
+        columns |= dict(zip(axes, map(pl.Series, data.coordinates.T), strict=False))
+    return columns
+
+
+def _instance_table(path: str | os.PathLike[str], data: InstanceData) -> pl.DataFrame:
+    if data.profits is None and data.matrix is None:
+        return _customer_table(data)
+    others = (data.profits, data.coordinates, data.probabilities, data.depot, data.extra)
+    if data.matrix is None or any(part is not None for part in others):
+        raise PtspError(
+            f"{path}: one table holds either customers or distances, and this instance has more. "
+            "Write it as .tsp, which holds everything"
+        )
+    [corner] = distinct_names(["from"], data.labels)
+    columns = dict(zip(data.labels, data.matrix.T, strict=True))
+    return pl.DataFrame({corner: data.labels} | columns)
+
+
+def _customer_table(data: InstanceData) -> pl.DataFrame:
+    columns, n = _nodes(data), len(data.labels)
+    if data.probabilities is not None:
+        columns["probability"] = pl.Series(data.probabilities)
+    if data.depot is not None:
+        columns["depot"] = pl.Series(np.arange(n) == data.depot)
+    if data.metric not in {Metric.EUCLIDEAN, Metric.HAVERSINE}:
+        columns["metric"] = pl.Series([data.metric.value] * n)
+    if data.extra is not None:
+        columns |= dict(zip(distinct_names(data.extra.columns, columns), data.extra, strict=True))
+    return pl.DataFrame(columns)
+
+
+def _geojson(path: str | os.PathLike[str], data: InstanceData, order: Positions) -> str:
+    if not data.geographic or data.coordinates is None:
+        raise PtspError(f"{path}: GeoJSON needs an instance with latitudes and longitudes")
+
+    def feature(kind: str, coordinates: object, **properties: object) -> dict[str, object]:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    points = data.coordinates[order].tolist()
+    features = [feature("LineString", [*points, points[0]], name=data.name)] + [
+        feature("Point", point, position=k + 1, label=data.labels[order[k]])
+        for k, point in enumerate(points)
+    ]
+    return json_text({"type": "FeatureCollection", "features": features}) + "\n"

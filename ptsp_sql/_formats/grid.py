@@ -1,0 +1,95 @@
+"""The one form that every table takes, whatever its format: trimmed text cells with places."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats import limits
+from ptsp_sql._formats.messages import shown
+
+BLANKS = " \t\n\r\x0b\x0c\x00\xa0\u2007\u202f\u200b\u3000\ufeff"
+TOP_ROWS = 50
+"""How far down a header is looked for."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table without its empty rows. An empty cell is null, and the header is just a row."""
+
+    source: str
+    cells: pl.DataFrame
+    row_numbers: NDArray[np.int64]
+    """Each row's number as the user sees it. A frame's column names are row 0."""
+    column_numbers: list[int]
+    kind: Literal["text", "sheet", "frame"]
+    separator: str = ""
+    typed: pl.DataFrame | None = field(default=None, repr=False)
+    """The frame that the cells were made from."""
+
+    def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
+        number = int(self.row_numbers[row])
+        where = f"{'line' if self.kind == 'text' else 'row'} {number}" if number else "header"
+        if column is None:
+            return where
+        if self.kind == "sheet":
+            cell = f"cell {_letters(self.column_numbers[column])}{number}"
+            return f"{cell} ({shown(name)})" if name else cell
+        return f"{where}, column {shown(name) if name else self.column_numbers[column]}"
+
+    def error(self, cause: str, row: int, column: int | None = None) -> InputError:
+        return InputError(self.source, cause, self.place(row, column))
+
+
+def make_grid(
+    source: str,
+    cells: pl.DataFrame,
+    kind: Literal["text", "sheet", "frame"],
+    *,
+    row_numbers: NDArray[np.int64] | None = None,
+    first_column: int = 1,
+    separator: str = "",
+    typed: pl.DataFrame | None = None,
+) -> Grid:
+    """Trim text columns, and drop the rows and columns that hold nothing."""
+    trimmed = pl.all().str.strip_chars(BLANKS)
+    cells = cells.select(trimmed).select(pl.when(pl.all() != "").then(pl.all()))
+    used = [j for j, column in enumerate(cells) if column.null_count() < cells.height]
+    if not used:
+        raise InputError(source, "the table is empty")
+    cells = cells[:, used]
+    numbers = np.arange(1, cells.height + 1) if row_numbers is None else row_numbers
+    if all(column.has_nulls() for column in cells):
+        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        cells, numbers = cells.filter(filled), numbers[filled.to_numpy()]
+    return Grid(source, cells, numbers, [j + first_column for j in used], kind, separator, typed)
+
+
+def from_frame(source: str, frame: pl.DataFrame) -> Grid:
+    """Floats print with every digit, so the way through text loses nothing."""
+    limits.check_table_size(source, frame.height, frame.width)
+    if not frame.width:
+        raise InputError(source, "the table is empty")
+    columns = {
+        str(j): pl.concat([pl.Series([column.name], dtype=pl.String), _as_text(column)])
+        for j, column in enumerate(frame)
+    }
+    numbers = np.arange(frame.height + 1)
+    return make_grid(source, pl.DataFrame(columns), "frame", row_numbers=numbers, typed=frame)
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if column.dtype.is_float():
+        # A whole number that became a float on the way still matches its label.
+        return column.cast(pl.String).str.strip_suffix(".0")
+    try:
+        return column.cast(pl.String)
+    except pl.exceptions.PolarsError:
+        return pl.Series([v if v is None else str(v) for v in column.to_list()], dtype=pl.String)
+
+
+def _letters(number: int) -> str:
+    return _letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""

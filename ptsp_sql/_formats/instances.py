@@ -1,0 +1,152 @@
+"""An instance from any source, with a matrix and profits added."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ptsp_solver import Metric
+from ptsp_sql._errors import InputError, PtspError
+from ptsp_sql._formats import limits
+from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.customers import read_customers
+from ptsp_sql._formats.grid import Grid
+from ptsp_sql._formats.headers import CUSTOMERS, PAIRS
+from ptsp_sql._formats.labels import numbered
+from ptsp_sql._formats.lolib import is_lolib, read_lolib
+from ptsp_sql._formats.long_matrix import read_long
+from ptsp_sql._formats.matrices import array_matrix, matrix_forms, read_matrix, read_profits
+from ptsp_sql._formats.matrix import Matrix, Meaning
+from ptsp_sql._formats.messages import warn
+from ptsp_sql._formats.metrics import find_metric, with_metric
+from ptsp_sql._formats.numbers import Floats, are_numbers, check_range
+from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load, stem
+from ptsp_sql._formats.square_matrix import (
+    has_empty_diagonal,
+    labelled_layout,
+    plain_layout,
+    read_square,
+)
+from ptsp_sql._formats.table import Table, find_table, no_header
+from ptsp_sql._formats.text import Text
+from ptsp_sql._formats.tsplib import read_tsplib
+from ptsp_sql._formats.tsplib_syntax import is_tsplib
+from ptsp_sql._instance_data import InstanceData
+
+_COORDINATES = ({"x", "y"}, {"lat", "lon"})
+_COORDINATE_COLUMNS = "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column)"
+
+
+def read_instance(
+    source: Source | None,
+    *,
+    name: str | None = None,
+    metric: Metric | str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+    options: ReadOptions = DETECT,
+) -> InstanceData:
+    """Read and check an instance.
+
+    Args:
+        source: TSPLIB, LOLIB, a table of customers, a matrix, or an array of either.
+        name: By default the file's stem, or "instance" for data in memory.
+        metric: Replaces the source's own.
+        matrix: Distances between the source's nodes; alone, it is the instance.
+        profits: Makes the problem HPPIT; alone, pure linear ordering.
+    """
+    wanted = find_metric(metric)
+    if matrix is not None and wanted not in {None, Metric.EXPLICIT}:
+        raise PtspError(f"a matrix gives the distances, so the metric {wanted} can't apply")
+    if source is not None:
+        origin, data = _read_source(source, wanted, matrix is not None, options)
+        if matrix is not None:
+            distances = read_matrix(matrix, "distance", data.labels, options)
+            values = distances.aligned(data.labels, "distance")
+            data = replace(data, metric=Metric.EXPLICIT, matrix=values)
+    elif matrix is not None:
+        origin, data = _from_matrix(read_matrix(matrix, "distance", None, options), "distance")
+    elif profits is not None:
+        origin, data = _from_matrix(read_matrix(profits, "profit", None, options), "profit")
+    else:
+        raise PtspError("there is nothing to read: give an instance, a matrix or profits")
+    if profits is not None and (source is not None or matrix is not None):
+        data = replace(data, profits=read_profits(profits, data.labels, options))
+    name = name or stem(source) or stem(matrix) or stem(profits) or "instance"
+    return replace(with_metric(origin, data, wanted), name=name)
+
+
+def _read_source(
+    source: Source, wanted: Metric | None, has_matrix: bool, options: ReadOptions
+) -> tuple[str, InstanceData]:
+    """The source's name for messages, and its content."""
+    if not is_table_or_file(source):
+        return _from_array(float_array(source), wanted, has_matrix)
+    loaded = load(source, options)
+    if isinstance(loaded, Text) and is_tsplib(loaded):
+        return loaded.source, read_tsplib(loaded, wanted)
+    if isinstance(loaded, Text) and not has_matrix and is_lolib(loaded):
+        meaning: Meaning = "distance" if wanted is Metric.EXPLICIT else "profit"
+        found = _from_matrix(read_lolib(loaded, meaning), meaning)
+        if wanted is None:
+            warn(
+                loaded.source, "read as LOLIB profits. If they are distances, use --metric explicit"
+            )
+        return found
+    grid = as_grid(loaded, options)
+    if not has_matrix:
+        return _from_grid(grid, wanted, options)
+    table = find_table(grid, CUSTOMERS, options, *_COORDINATES, {"label"})
+    if table is None:
+        raise no_header(grid, "one of labels (--label-column)")
+    return grid.source, read_customers(table, None, options)
+
+
+def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple[str, InstanceData]:
+    layout = labelled_layout(grid, None)
+    if layout is None:
+        layout = plain_layout(grid, None)
+        # Three customers under three headers are square too, but have no empty diagonal.
+        if layout and (layout.header is not None or layout.left or grid.cells.width <= 3):
+            layout = layout if has_empty_diagonal(grid, layout) else None
+        # Among many labels may be an X and a Y.
+        if layout is None or grid.cells.width < 8:
+            if table := find_table(grid, CUSTOMERS, options, *_COORDINATES):
+                return grid.source, read_customers(table, wanted, options)
+            if table := find_table(grid, PAIRS, options, {"from", "to"}):
+                return _from_matrix(read_long(table, "distance", options), "distance")
+    if layout is not None:
+        return _from_matrix(read_square(grid, layout, "distance", options), "distance")
+    if (
+        grid.kind == "text"
+        and grid.cells.width == 2
+        and all(are_numbers(c[:1])[0] for c in grid.cells)
+    ):
+        bare = Table(grid, [None, None], {"x": 0, "y": 1}, 0, grid.cells.height)
+        return grid.source, read_customers(bare, wanted, options)
+    raise no_header(grid, f"{_COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
+
+
+def _from_matrix(matrix: Matrix, meaning: Meaning) -> tuple[str, InstanceData]:
+    labels = matrix.labels or numbered(len(matrix.values))
+    if meaning == "profit":
+        return matrix.source, InstanceData("", labels, Metric.NONE, profits=matrix.values)
+    return matrix.source, InstanceData("", labels, Metric.EXPLICIT, matrix=matrix.values)
+
+
+def _from_array(
+    values: Floats, wanted: Metric | None, has_matrix: bool
+) -> tuple[str, InstanceData]:
+    if values.ndim != 2 or not values.size or values.shape[1] not in {2, 3, len(values)}:
+        cause = "expected coordinates of shape (n, 2) or (n, 3), or a square matrix"
+        raise InputError(ARRAY, f"{cause}, not the shape {values.shape}")
+    n, width = values.shape
+    # A 2 by 2 or 3 by 3 array is a matrix if only its diagonal is zero, unless a metric says.
+    hollow = n == width and np.array_equal(values > 0, ~np.eye(n, dtype=bool))
+    hollow = hollow and not np.diagonal(values).any() and wanted is None
+    if width not in {2, 3} or (not has_matrix and (hollow or wanted is Metric.EXPLICIT)):
+        return _from_matrix(array_matrix(values, "distance"), "distance")
+    limits.check_count(ARRAY, n, limits.MAX_NODES, "nodes")
+    bound = limits.MAX_COORDINATE
+    check_range(values, -bound, bound, "a coordinate", array_fault(values))
+    return ARRAY, InstanceData("", numbered(n), Metric.EUCLIDEAN, coordinates=values)

@@ -1,0 +1,177 @@
+"""A list of labels: a tour's stops, or today's customers."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats.grid import BLANKS, Grid, make_grid
+from ptsp_sql._formats.headers import ORDERS, STOPS
+from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
+from ptsp_sql._formats.numbers import Fault
+from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.table import Table, find_header, find_table, no_header
+from ptsp_sql._formats.text import Text
+
+
+class LabelList(NamedTuple):
+    source: str
+    labels: pl.Series
+    fault: Fault
+
+
+def read_labels(
+    source: Source | Iterable[object],
+    options: ReadOptions = DETECT,
+    known: Collection[str] = (),
+) -> list[str]:
+    """The distinct labels of a list or table, in order.
+
+    The instance's labels, if `known`, tell a label from a header or from several labels.
+    """
+    if is_table_or_file(source):
+        found = from_file(load(source, options), options, set(known), ordered=False)
+    else:
+        found = from_sequence(source)
+    return found.labels.unique(maintain_order=True).to_list()
+
+
+def from_sequence(items: Any) -> LabelList:
+    def fault(cause: str, k: int) -> InputError:
+        return InputError("the list", cause, f"item {k + 1}")
+
+    def text(item: object) -> str | None:
+        whole = isinstance(item, float | np.floating) and float(item).is_integer()
+        label = "" if item is None else f"{item:.0f}" if whole else str(item)
+        return label.encode(errors="replace").decode().strip(BLANKS) or None
+
+    if not isinstance(items, Iterable) or getattr(items, "ndim", 1) != 1:
+        raise InputError("the list", "expected a path, a Polars frame or a flat list of labels")
+    cells = pl.Series([text(item) for item in items], dtype=pl.String)
+    return LabelList("the list", clean_labels(cells, fault), fault)
+
+
+def from_file(
+    loaded: Text | Grid, options: ReadOptions, known: set[str], *, ordered: bool
+) -> LabelList:
+    """With `ordered`, a column of positions sorts the rows."""
+    if isinstance(loaded, Text) and known:
+        # Lines that are labels need no splitting, whatever marks they hold.
+        whole = _lines(loaded)
+        if whole.labels.is_in(list(known)).all():
+            return whole
+    grid = as_grid(loaded, options)
+    if isinstance(loaded, Text) and grid.separator == " " and options.separator is None:
+        words = set(loaded.content.split())
+        is_table = len(_header_roles(grid, options, ordered)) > 1
+        if not is_table and not _are_words_labels(words, known, grid):
+            grid = _line_grid(loaded)
+    table = _labelled(grid, options, known, ordered)
+    if table is None:
+        return _all_cells(grid, known)
+    j = table.roles["label"]
+    labels, fault = table_labels(table, j), column_fault(table, j)
+    if "position" in table.roles:
+        ranks = table.column(table.roles["position"]).cast(pl.Float64, strict=False)
+        if not ranks.has_nulls() and ranks.is_unique().all():
+            order = ranks.arg_sort()
+            return LabelList(grid.source, labels[order], lambda cause, k: fault(cause, order[k]))
+    return LabelList(grid.source, labels, fault)
+
+
+def _header_roles(grid: Grid, options: ReadOptions, ordered: bool) -> dict[str, int]:
+    header = find_header(grid, STOPS if ordered else ORDERS, options, {"label"})
+    return header[1] if header else {}
+
+
+def _are_words_labels(words: set[str], known: set[str], grid: Grid) -> bool:
+    """Whether spaces separate labels, as in '1 2 3', or belong to them, as in 'New York'."""
+    if known:
+        return len(words & known) * 2 > len(words)
+    return all(re.search(r"\d", word) for word in words) or (
+        grid.cells.height == 1 and len(words) > 3
+    )
+
+
+def _labelled(grid: Grid, options: ReadOptions, known: set[str], ordered: bool) -> Table | None:
+    """The table, if a header or the instance's labels single out one column."""
+    spellings = STOPS if ordered else {"label": ORDERS["label"]}
+    # --label-column may be meant for the customer list of the same call.
+    for attempt in (options, replace(options, label_column=None)):
+        header = find_header(grid, spellings, attempt, {"label"})
+        if header is None:
+            continue
+        row, roles = header
+        column = grid.cells.to_series(roles["label"])
+        # A header stands above the labels, so this is a customer called Shop.
+        if grid.kind != "frame" and column[row] in known and column[row] not in column[row + 1 :]:
+            return None
+        if grid.cells.width == 1 and row > 0 and (not known or column[row - 1] in known):
+            return None
+        if not ordered and row + 1 == grid.cells.height:
+            return Table(grid, grid.cells.row(row), roles, row + 1, row + 1)
+        table = find_table(grid, spellings, attempt, {"label"})
+        if table and known and not table.column(roles["label"]).is_in(list(known)).any():
+            return _by_content(grid, known) or table
+        return table
+    return _by_content(grid, known)
+
+
+def _by_content(grid: Grid, known: set[str]) -> Table | None:
+    """The one column that holds the instance's labels, under an unknown header or none."""
+    cells = grid.cells
+    shares = [len(known.intersection(column)) for column in cells]
+    columns = [j for j, share in enumerate(shares) if share * 2 >= cells.height]
+    if cells.width == 1:
+        columns = [0]
+    elif cells.height == 1 or sum(shares) == sum(column.count() for column in cells):
+        if grid.kind != "frame" and sum(shares) <= len(known) + 1:
+            return None
+    if len(columns) > 1:
+        # A column that counts the rows may pass for labels.
+        counting = [str(i) for i in range(1, cells.height)]
+        columns = [
+            j
+            for j in columns
+            if cells.to_series(j).to_list()[: len(counting) + 1][1:] != counting
+            and cells.to_series(j).to_list()[:-1] != counting
+        ]
+    if len(columns) != 1:
+        return None
+    j = columns[0]
+    # Only a whole tour below it shows that a first line is a header, and not a mistyped label.
+    whole = bool(known) and shares[j] == len(known)
+    start = int(grid.kind == "frame" or (whole and cells.item(0, j) not in known))
+    names = cells.row(0) if start else [None] * cells.width
+    return Table(grid, names, {"label": j}, start, cells.height)
+
+
+def _all_cells(grid: Grid, known: set[str]) -> LabelList:
+    """Labels in reading order, wrapped over rows in any way."""
+    cells = grid.cells
+    flat = cells.select(pl.concat_list(pl.all())).to_series().explode()
+    labels, where = flat.drop_nulls(), flat.is_not_null().arg_true()
+    if cells.width > 1 and (cells.height > 1 or grid.kind == "frame"):
+        fits = labels.is_in(list(known)) if known else labels.str.contains(r"^\d+$")
+        if fits.sum() * 4 < len(labels) * 3 or (not known and grid.separator != " "):
+            raise no_header(grid, "one of labels (--label-column)")
+
+    def fault(cause: str, k: int) -> InputError:
+        row, column = divmod(where[k], cells.width)
+        return grid.error(cause, row, column if cells.width > 1 else None)
+
+    return LabelList(grid.source, clean_labels(labels, fault), fault)
+
+
+def _line_grid(text: Text) -> Grid:
+    lines = pl.Series([text.content]).str.split("\n").explode()
+    return make_grid(text.source, lines.to_frame(), "text")
+
+
+def _lines(text: Text) -> LabelList:
+    return _all_cells(_line_grid(text), set())

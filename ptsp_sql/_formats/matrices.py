@@ -1,0 +1,69 @@
+"""A distance or profit matrix from any source."""
+
+from collections.abc import Sequence
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats import limits
+from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.grid import Grid
+from ptsp_sql._formats.headers import PAIRS
+from ptsp_sql._formats.labels import numbered
+from ptsp_sql._formats.lolib import is_lolib, read_lolib
+from ptsp_sql._formats.long_matrix import read_long
+from ptsp_sql._formats.matrix import Matrix, Meaning, checked_entries
+from ptsp_sql._formats.numbers import Floats
+from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.square_matrix import labelled_layout, plain_layout, read_square
+from ptsp_sql._formats.table import find_table, no_header
+from ptsp_sql._formats.text import Text
+from ptsp_sql._formats.tsplib import read_tsplib
+from ptsp_sql._formats.tsplib_syntax import is_tsplib
+
+
+def read_profits(source: Source, labels: Sequence[str], options: ReadOptions = DETECT) -> Floats:
+    """A profit matrix in the order of `labels`, with a zero diagonal."""
+    return read_matrix(source, "profit", labels, options).aligned(labels, "profit")
+
+
+def read_matrix(
+    source: Source, meaning: Meaning, known: Sequence[str] | None, options: ReadOptions
+) -> Matrix:
+    """`known` holds the instance's labels, which tell numeric labels from values."""
+    if not is_table_or_file(source):
+        return array_matrix(float_array(source), meaning)
+    loaded = load(source, options, matrix=True)
+    if isinstance(loaded, Text) and is_tsplib(loaded):
+        return _tsplib_matrix(loaded, meaning)
+    if isinstance(loaded, Text) and is_lolib(loaded):
+        return read_lolib(loaded, meaning)
+    grid = as_grid(loaded, options)
+    layout = labelled_layout(grid, known)
+    if layout is None and (table := find_table(grid, PAIRS, options, {"from", "to"})):
+        return read_long(table, meaning, options)
+    if layout := layout or plain_layout(grid, known):
+        return read_square(grid, layout, meaning, options)
+    raise no_header(grid, matrix_forms(grid))
+
+
+def matrix_forms(grid: Grid) -> str:
+    """What a grid must hold to be a matrix, for a message."""
+    size = f"{grid.cells.height:,} rows and {grid.cells.width:,} columns"
+    return f"from and to (--from-column, --to-column); nor do {size} make a square matrix"
+
+
+def array_matrix(values: Floats, meaning: Meaning) -> Matrix:
+    if values.ndim != 2 or values.shape[0] != values.shape[1] or not values.size:
+        raise InputError(ARRAY, f"a {meaning} matrix must be square, not of shape {values.shape}")
+    limits.check_matrix_size(ARRAY, len(values))
+    return Matrix(ARRAY, checked_entries(values, meaning, array_fault(values)))
+
+
+def _tsplib_matrix(text: Text, meaning: Meaning) -> Matrix:
+    data = read_tsplib(text)
+    values = data.profits if meaning == "profit" and data.profits is not None else data.matrix
+    if values is None:
+        raise InputError(text.source, f"this TSPLIB file has no matrix to take {meaning}s from")
+    return Matrix(
+        text.source, values, None if data.labels == numbered(len(values)) else data.labels
+    )

@@ -1,0 +1,68 @@
+"""A scenario: a visit probability for each node of an instance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.grid import Grid
+from ptsp_sql._formats.headers import LABEL, PROBABILITY
+from ptsp_sql._formats.labels import column_fault, permutation, table_labels
+from ptsp_sql._formats.numbers import Floats, are_numbers, check_probabilities, table_probabilities
+from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.table import Table, find_table, no_header
+from ptsp_sql._formats.text import Text
+from ptsp_sql._formats.tsplib import read_tsplib
+from ptsp_sql._formats.tsplib_syntax import is_tsplib
+
+
+def read_probabilities(
+    source: Source | Sequence[float], labels: Sequence[str], options: ReadOptions = DETECT
+) -> Floats:
+    """Probabilities in the order of `labels`: matched by label, or by position if there is none."""
+    if not is_table_or_file(source):
+        values = float_array(source)
+        if values.ndim != 1:
+            raise InputError(ARRAY, f"expected a list of probabilities, not shape {values.shape}")
+        check_probabilities(values, array_fault(values))
+        return _by_position(ARRAY, values, labels)
+    loaded = load(source, options)
+    name = loaded.source
+    if isinstance(loaded, Text) and is_tsplib(loaded):
+        data = read_tsplib(loaded)
+        if data.probabilities is None:
+            raise InputError(name, "this TSPLIB file has no probabilities")
+        found, values = pl.Series(data.labels), data.probabilities
+        positions = permutation(name, found, labels, lambda cause, _: InputError(name, cause))
+    else:
+        table = _find(as_grid(loaded, options), options)
+        values = table_probabilities(table, options)
+        if "label" not in table.roles:
+            return _by_position(name, values, labels)
+        j = table.roles["label"]
+        positions = permutation(name, table_labels(table, j), labels, column_fault(table, j))
+    return values[np.argsort(positions)]
+
+
+def _find(grid: Grid, options: ReadOptions) -> Table:
+    width = grid.cells.width
+    table = find_table(grid, {"label": LABEL, "probability": PROBABILITY}, options, {"probability"})
+    if table is None:
+        first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
+        if width > 2 or grid.kind == "frame" or not are_numbers(first)[0]:
+            raise no_header(grid, "one of probabilities (--probability-column)")
+        table = Table(grid, [None] * width, {"probability": width - 1}, 0, grid.cells.height)
+    if "label" not in table.roles and width == 2:
+        table.roles["label"] = 1 - table.roles["probability"]
+    elif "label" not in table.roles and width > 2:
+        raise no_header(grid, "one of labels (--label-column)")
+    return table
+
+
+def _by_position(source: str, values: Floats, labels: Sequence[str]) -> Floats:
+    if len(values) != len(labels):
+        raise InputError(source, f"{len(values):,} probabilities for {len(labels):,} nodes")
+    return values

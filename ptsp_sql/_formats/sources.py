@@ -1,0 +1,78 @@
+"""Opening whatever a user hands over. The content tells the format, not the name."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_sql._errors import InputError
+from ptsp_sql._formats import limits
+from ptsp_sql._formats.delimited import read_delimited
+from ptsp_sql._formats.files import read_bytes
+from ptsp_sql._formats.grid import Grid, from_frame
+from ptsp_sql._formats.options import ReadOptions
+from ptsp_sql._formats.records import is_json, read_json
+from ptsp_sql._formats.text import Text, decode
+from ptsp_sql._formats.workbook import read_workbook
+
+Source: TypeAlias = str | os.PathLike[str] | pl.DataFrame | NDArray[Any]
+
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx",
+    b"%PDF-": "a PDF document, not a table",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
+    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
+}
+
+
+def is_table_or_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike | pl.DataFrame)
+
+
+def load(source: object, options: ReadOptions, *, matrix: bool = False) -> Text | Grid:
+    """A file or frame, as text if it is text. `matrix` makes `matrix_sheet` choose the sheet."""
+    if isinstance(source, pl.DataFrame):
+        return from_frame("the data frame", source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"the {type(source).__name__}", "expected a path or a Polars frame")
+    name = os.fsdecode(source)
+    data = read_bytes(name)
+    if data.startswith(b"PK\x03\x04"):
+        if matrix:
+            return read_workbook(name, data, options.matrix_sheet, "--matrix-sheet")
+        return read_workbook(name, data, options.sheet, "--sheet")
+    if data.startswith(b"PAR1\x15") or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
+        return from_frame(name, _read_parquet(name, data))
+    for magic, cause in _UNREAD.items():
+        if data.startswith(magic):
+            raise InputError(name, f"this is {cause}")
+    text = decode(name, data, options.encoding)
+    return read_json(text) if is_json(text) else text
+
+
+def as_grid(loaded: Text | Grid, options: ReadOptions) -> Grid:
+    return read_delimited(loaded, options) if isinstance(loaded, Text) else loaded
+
+
+def stem(source: object) -> str | None:
+    """A file's name without its format: rat783 for rat783.tsp.gz."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(os.fsencode(source).decode(errors="replace"))
+    path = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return path.stem if path.suffix[1:2].isalpha() else path.name
+
+
+def _read_parquet(name: str, data: bytes) -> pl.DataFrame:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(data))
+        rows = scan.select(pl.len()).collect().item()
+        limits.check_table_size(name, rows, len(scan.collect_schema()))
+        return scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(name, f"the Parquet data is damaged or cut off ({cause})") from None
