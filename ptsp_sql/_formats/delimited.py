@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
-from ptsp_sql._formats.grid import TOP_ROWS, Grid, make_grid
+from ptsp_sql._formats.grid import BLANKS, TOP_ROWS, Grid, make_grid
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.text import Text
 
@@ -32,26 +32,45 @@ def read_delimited(text: Text, options: ReadOptions) -> Grid:
         content, separator = content[declared.end() - 1 :], declared[1]
     else:
         separator = _NAMED.get(options.separator or "", options.separator) or _detect(content)
-    lines = pl.Series([content]).str.split("\n").explode()
     if separator == " ":
+        lines = _lines(content).str.strip_chars()
         if '"' not in content:
             lines = lines.str.replace_all(r"[ \t]{2,}|\t", " ")
-        lines = lines.str.strip_chars()
         content = lines.str.join("\n").item()
-    numbers = None
-    if '"' in content and not _is_regular(lines, separator):
+    if '"' in content and not _is_regular(content, separator):
         content, numbers, width = _regularised(Text(source, content), separator)
+        cells = _cells(source, content, separator, width)
+        numbers = numbers[: cells.height]
     else:
-        width = int(lines.str.count_matches(separator, literal=True).to_numpy().max()) + 1
-        limits.check_table_size(source, len(lines), width)
-    del lines
+        numbers = None
+        try:
+            cells = _cells(source, content, separator, _width(content[: 2**18], separator))
+        except pl.exceptions.ComputeError:
+            cells = _cells(source, content, separator, _width(content, separator))
+    trim = '""' in content or any(c in content for c in BLANKS if c not in {"\n", separator})
+    trim = trim or numbers is not None or (separator in BLANKS and '"' in content)
+    return make_grid(source, cells, "text", row_numbers=numbers, separator=separator, trim=trim)
+
+
+def line_grid(text: Text) -> Grid:
+    """The text as one column, with a cell for each line."""
+    return make_grid(text.source, _lines(text.content).to_frame(), "text")
+
+
+def _lines(content: str) -> pl.Series:
+    return pl.Series([content]).str.split("\n").explode()
+
+
+def _width(content: str, separator: str) -> int:
+    """At least the number of fields on the longest line."""
+    return int(_lines(content).str.count_matches(separator, literal=True).to_numpy().max()) + 1
+
+
+def _cells(source: str, content: str, separator: str, width: int) -> pl.DataFrame:
+    limits.check_table_size(source, content.count("\n") + 1, width)
     # Polars takes the width from the first line, which in a user's file may be a short title.
     header = separator.join(f'"{j}"' for j in range(width))
-    data = f"{header}\n{content}".encode(errors="replace")
-    cells = pl.read_csv(data, separator=separator, infer_schema=False)
-    if numbers is not None:
-        numbers = numbers[: cells.height]
-    return make_grid(source, cells, "text", row_numbers=numbers, separator=separator)
+    return pl.read_csv(f"{header}\n{content}".encode(), separator=separator, infer_schema=False)
 
 
 def _detect(content: str) -> str:
@@ -71,13 +90,13 @@ def _detect(content: str) -> str:
     return " " if spaces * 2 > len(lines) else best if scores[best] else _ONE_COLUMN
 
 
-def _is_regular(lines: pl.Series, separator: str) -> bool:
+def _is_regular(content: str, separator: str) -> bool:
     """Whether quotes only enclose whole fields within a line, which Polars reads fast and right."""
     mark = f"\\x{ord(separator):02x}"
-    field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-    if separator == " ":
-        field = f'(?:"(?:[^"]|"")*"|[^"{mark}]+)'
-    return lines.str.contains(f"^(?:{field}(?:{mark}{field})*)?$").all()
+    # Several spaces are one separator, so between spaces there are no empty fields.
+    field = f'(?:"(?:[^"\\n]|"")*"|[^"\\n{mark}]{"+" if separator == " " else "*"})'
+    line = f"(?:{field}(?:{mark}{field})*)?"
+    return pl.Series([content]).str.contains(f"^{line}(?:\\n{line})*$").all()
 
 
 def _regularised(text: Text, separator: str) -> tuple[str, NDArray[np.int64], int]:

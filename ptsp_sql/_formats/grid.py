@@ -29,6 +29,8 @@ class Grid:
     separator: str = ""
     typed: pl.DataFrame | None = field(default=None, repr=False)
     """The frame that the cells were made from."""
+    texts: pl.DataFrame | None = field(default=None, repr=False)
+    """The cells that a workbook or frame stores as text. Its true numbers have a decimal point."""
 
     def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
         number = int(self.row_numbers[row])
@@ -53,10 +55,12 @@ def make_grid(
     first_column: int = 1,
     separator: str = "",
     typed: pl.DataFrame | None = None,
+    texts: pl.DataFrame | None = None,
+    trim: bool = True,
 ) -> Grid:
     """Trim text columns, and drop the rows and columns that hold nothing."""
-    trimmed = pl.all().str.strip_chars(BLANKS)
-    cells = cells.select(trimmed).select(pl.when(pl.all() != "").then(pl.all()))
+    if trim:
+        cells = cells.select(pl.all().str.strip_chars(BLANKS).replace("", None))
     used = [j for j, column in enumerate(cells) if column.null_count() < cells.height]
     if not used:
         raise InputError(source, "the table is empty")
@@ -65,7 +69,8 @@ def make_grid(
     if all(column.has_nulls() for column in cells):
         filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         cells, numbers = cells.filter(filled), numbers[filled.to_numpy()]
-    return Grid(source, cells, numbers, [j + first_column for j in used], kind, separator, typed)
+    columns = [j + first_column for j in used]
+    return Grid(source, cells, numbers, columns, kind, separator, typed, texts)
 
 
 def from_frame(source: str, frame: pl.DataFrame) -> Grid:
@@ -78,7 +83,8 @@ def from_frame(source: str, frame: pl.DataFrame) -> Grid:
         for j, column in enumerate(frame)
     }
     numbers = np.arange(frame.height + 1)
-    return make_grid(source, pl.DataFrame(columns), "frame", row_numbers=numbers, typed=frame)
+    cells, texts = pl.DataFrame(columns), frame.select(pl.col(pl.String))
+    return make_grid(source, cells, "frame", row_numbers=numbers, typed=frame, texts=texts)
 
 
 def _as_text(column: pl.Series) -> pl.Series:

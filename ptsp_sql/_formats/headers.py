@@ -19,8 +19,8 @@ CUSTOMERS: Spellings = {
     "label": LABEL,
     "lat": ["lat", "latitude", "latdeg", "gpslat", "breitengrad", "latitud"],
     "lon": ["lon", "longitude", "lng", "long", "londeg", "gpslon", "langengrad", "longitud"],
-    "x": ["x", "xcoord", "xcoordinate", "coordx", "posx", "xpos", "easting", "east"],
-    "y": ["y", "ycoord", "ycoordinate", "coordy", "posy", "ypos", "northing", "north"],
+    "x": ["x", "xcoord", "xcoordinate", "coordx", "posx", "xpos", "easting"],
+    "y": ["y", "ycoord", "ycoordinate", "coordy", "posy", "ypos", "northing"],
     "z": ["z", "zcoord", "zcoordinate", "coordz", "posz", "zpos"],
     "probability": PROBABILITY,
     "depot": ["depot", "isdepot", "depotflag"],
@@ -46,7 +46,7 @@ ORDERS: Spellings = {
 
 STOPS: Spellings = {
     "position": ["position", "sequence", "seq", "stop", "step", "order", "rank", "pos"],
-    "label": [*(name for name in LABEL if name != "stop"), "tour", "route"],
+    "label": [*(name for name in LABEL if name != "stop"), "tour", "route", "from"],
 }
 
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")

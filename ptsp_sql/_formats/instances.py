@@ -20,14 +20,15 @@ from ptsp_sql._formats.messages import warn
 from ptsp_sql._formats.metrics import find_metric, with_metric
 from ptsp_sql._formats.numbers import Floats, are_numbers, check_range
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load, stem
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with, stem
 from ptsp_sql._formats.square_matrix import (
+    Layout,
     has_empty_diagonal,
     labelled_layout,
     plain_layout,
     read_square,
 )
-from ptsp_sql._formats.table import Table, find_table, no_header
+from ptsp_sql._formats.table import Table, find_header, find_table, no_header, table_under
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib import read_tsplib
 from ptsp_sql._formats.tsplib_syntax import is_tsplib
@@ -82,7 +83,12 @@ def _read_source(
     """The source's name for messages, and its content."""
     if not is_table_or_file(source):
         return _from_array(float_array(source), wanted, has_matrix)
-    loaded = load(source, options)
+    return read_with(lambda got: _from_file(got, wanted, has_matrix, options), source, options)
+
+
+def _from_file(
+    loaded: Text | Grid, wanted: Metric | None, has_matrix: bool, options: ReadOptions
+) -> tuple[str, InstanceData]:
     if isinstance(loaded, Text) and is_tsplib(loaded):
         return loaded.source, read_tsplib(loaded, wanted)
     if isinstance(loaded, Text) and not has_matrix and is_lolib(loaded):
@@ -103,28 +109,35 @@ def _read_source(
 
 
 def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple[str, InstanceData]:
-    layout = labelled_layout(grid, None)
-    if layout is None:
-        layout = plain_layout(grid, None)
-        # Three customers under three headers are square too, but have no empty diagonal.
-        if layout and (layout.header is not None or layout.left or grid.cells.width <= 3):
-            layout = layout if has_empty_diagonal(grid, layout) else None
-        # Among many labels may be an X and a Y.
-        if layout is None or grid.cells.width < 8:
-            if table := find_table(grid, CUSTOMERS, options, *_COORDINATES):
-                return grid.source, read_customers(table, wanted, options)
-            if table := find_table(grid, PAIRS, options, {"from", "to"}):
-                return _from_matrix(read_long(table, "distance", options), "distance")
+    """Tell customers from a square or long matrix."""
+    layout = labelled_layout(grid, None) or _unmistakable_layout(grid, options)
     if layout is not None:
         return _from_matrix(read_square(grid, layout, "distance", options), "distance")
-    if (
-        grid.kind == "text"
-        and grid.cells.width == 2
-        and all(are_numbers(c[:1])[0] for c in grid.cells)
-    ):
-        bare = Table(grid, [None, None], {"x": 0, "y": 1}, 0, grid.cells.height)
-        return grid.source, read_customers(bare, wanted, options)
-    raise no_header(grid, f"{_COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
+    customers = find_header(grid, CUSTOMERS, options, *_COORDINATES)
+    pairs = find_header(grid, PAIRS, options, {"from", "to"})
+    # The upper row is the header: below it, the pair from X to Y is data.
+    if pairs and (not customers or pairs[0] < customers[0]):
+        table = table_under(grid, pairs, PAIRS, options)
+        return _from_matrix(read_long(table, "distance", options), "distance")
+    if customers:
+        table = table_under(grid, customers, CUSTOMERS, options)
+    elif grid.cells.width == 2 and all(are_numbers(column[:1])[0] for column in grid.cells):
+        table = Table(grid, [None, None], {"x": 0, "y": 1}, 0, grid.cells.height)
+    else:
+        raise no_header(grid, f"{_COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
+    return grid.source, read_customers(table, wanted, options)
+
+
+def _unmistakable_layout(grid: Grid, options: ReadOptions) -> Layout | None:
+    """Three customers in three columns are square too, so a matrix must show more than that."""
+    layout = plain_layout(grid, None)
+    if layout is None:
+        return None
+    small = grid.cells.width < 8
+    if small and find_header(grid, CUSTOMERS, options, *_COORDINATES):
+        return None
+    bare = layout.header is None and not layout.left
+    return layout if (bare and grid.cells.width > 3) or has_empty_diagonal(grid, layout) else None
 
 
 def _from_matrix(matrix: Matrix, meaning: Meaning) -> tuple[str, InstanceData]:

@@ -3,18 +3,20 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ptsp_sql._errors import InputError
-from ptsp_sql._formats.grid import BLANKS, Grid, make_grid
+from ptsp_sql._formats.delimited import line_grid
+from ptsp_sql._formats.grid import BLANKS, Grid
 from ptsp_sql._formats.headers import ORDERS, STOPS
 from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
 from ptsp_sql._formats.table import Table, find_header, find_table, no_header
 from ptsp_sql._formats.text import Text
 
@@ -35,7 +37,8 @@ def read_labels(
     The instance's labels, if `known`, tell a label from a header or from several labels.
     """
     if is_table_or_file(source):
-        found = from_file(load(source, options), options, set(known), ordered=False)
+        read = partial(from_file, options=options, known=set(known), ordered=False)
+        found = read_with(read, source, options)
     else:
         found = from_sequence(source)
     return found.labels.unique(maintain_order=True).to_list()
@@ -62,15 +65,15 @@ def from_file(
     """With `ordered`, a column of positions sorts the rows."""
     if isinstance(loaded, Text) and known:
         # Lines that are labels need no splitting, whatever marks they hold.
-        whole = _lines(loaded)
+        whole = _all_cells(line_grid(loaded), known)
         if whole.labels.is_in(list(known)).all():
             return whole
     grid = as_grid(loaded, options)
     if isinstance(loaded, Text) and grid.separator == " " and options.separator is None:
-        words = set(loaded.content.split())
-        is_table = len(_header_roles(grid, options, ordered)) > 1
-        if not is_table and not _are_words_labels(words, known, grid):
-            grid = _line_grid(loaded)
+        header = find_header(grid, STOPS, options, {"label"})
+        is_table = header is not None and (len(header[1]) > 1 or options.label_column)
+        if not is_table and not _are_words_labels(set(loaded.content.split()), known, grid):
+            grid = line_grid(loaded)
     table = _labelled(grid, options, known, ordered)
     if table is None:
         return _all_cells(grid, known)
@@ -82,11 +85,6 @@ def from_file(
             order = ranks.arg_sort()
             return LabelList(grid.source, labels[order], lambda cause, k: fault(cause, order[k]))
     return LabelList(grid.source, labels, fault)
-
-
-def _header_roles(grid: Grid, options: ReadOptions, ordered: bool) -> dict[str, int]:
-    header = find_header(grid, STOPS if ordered else ORDERS, options, {"label"})
-    return header[1] if header else {}
 
 
 def _are_words_labels(words: set[str], known: set[str], grid: Grid) -> bool:
@@ -113,7 +111,8 @@ def _labelled(grid: Grid, options: ReadOptions, known: set[str], ordered: bool) 
             return None
         if grid.cells.width == 1 and row > 0 and (not known or column[row - 1] in known):
             return None
-        if not ordered and row + 1 == grid.cells.height:
+        if grid.cells.height == 1 and (known or grid.cells.width == 1 or grid.kind == "frame"):
+            # Nobody has ordered today.
             return Table(grid, grid.cells.row(row), roles, row + 1, row + 1)
         table = find_table(grid, spellings, attempt, {"label"})
         if table and known and not table.column(roles["label"]).is_in(list(known)).any():
@@ -124,31 +123,25 @@ def _labelled(grid: Grid, options: ReadOptions, known: set[str], ordered: bool) 
 
 def _by_content(grid: Grid, known: set[str]) -> Table | None:
     """The one column that holds the instance's labels, under an unknown header or none."""
-    cells = grid.cells
-    shares = [len(known.intersection(column)) for column in cells]
-    columns = [j for j, share in enumerate(shares) if share * 2 >= cells.height]
-    if cells.width == 1:
-        columns = [0]
-    elif cells.height == 1 or sum(shares) == sum(column.count() for column in cells):
-        if grid.kind != "frame" and sum(shares) <= len(known) + 1:
-            return None
-    if len(columns) > 1:
-        # A column that counts the rows may pass for labels.
-        counting = [str(i) for i in range(1, cells.height)]
-        columns = [
-            j
-            for j in columns
-            if cells.to_series(j).to_list()[: len(counting) + 1][1:] != counting
-            and cells.to_series(j).to_list()[:-1] != counting
-        ]
-    if len(columns) != 1:
+    cells, framed = grid.cells, grid.kind == "frame"
+    hits = [int(column.is_in(list(known)).sum()) for column in cells]
+    columns = [j for j, count in enumerate(hits) if count * 2 >= cells.height or cells.width == 1]
+    if len(columns) > 1 and sum(hits) > len(known) + 1:
+        # Too many labels for one list that wraps, so a column may just count the rows.
+        columns = [j for j in columns if not _counts_rows(cells.to_series(j))]
+    if len(columns) != 1 or (cells.height == 1 and cells.width > 1):
         return None
-    j = columns[0]
+    [j] = columns
     # Only a whole tour below it shows that a first line is a header, and not a mistyped label.
-    whole = bool(known) and shares[j] == len(known)
-    start = int(grid.kind == "frame" or (whole and cells.item(0, j) not in known))
+    whole = bool(known) and known <= set(cells.to_series(j))
+    start = int(framed or (whole and cells.item(0, j) not in known))
     names = cells.row(0) if start else [None] * cells.width
     return Table(grid, names, {"label": j}, start, cells.height)
+
+
+def _counts_rows(column: pl.Series) -> bool:
+    numbers = column.cast(pl.Int64, strict=False).drop_nulls()
+    return len(numbers) >= len(column) - 1 and (numbers.diff().drop_nulls() == 1).all()
 
 
 def _all_cells(grid: Grid, known: set[str]) -> LabelList:
@@ -166,12 +159,3 @@ def _all_cells(grid: Grid, known: set[str]) -> LabelList:
         return grid.error(cause, row, column if cells.width > 1 else None)
 
     return LabelList(grid.source, clean_labels(labels, fault), fault)
-
-
-def _line_grid(text: Text) -> Grid:
-    lines = pl.Series([text.content]).str.split("\n").explode()
-    return make_grid(text.source, lines.to_frame(), "text")
-
-
-def _lines(text: Text) -> LabelList:
-    return _all_cells(_line_grid(text), set())

@@ -9,6 +9,7 @@ MAX_BYTES = 2**30
 MAX_ROWS = 30_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 120_000_000
+MAX_SHEET_CELLS = 30_000_000
 # The kernels square coordinates, and sum distances, in single precision.
 MAX_COORDINATE = 1e15
 MAX_ENTRY = 1e30

@@ -13,7 +13,7 @@ from ptsp_sql._formats.long_matrix import read_long
 from ptsp_sql._formats.matrix import Matrix, Meaning, checked_entries
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
 from ptsp_sql._formats.square_matrix import labelled_layout, plain_layout, read_square
 from ptsp_sql._formats.table import find_table, no_header
 from ptsp_sql._formats.text import Text
@@ -32,7 +32,12 @@ def read_matrix(
     """`known` holds the instance's labels, which tell numeric labels from values."""
     if not is_table_or_file(source):
         return array_matrix(float_array(source), meaning)
-    loaded = load(source, options, matrix=True)
+    return read_with(lambda got: _read(got, meaning, known, options), source, options, matrix=True)
+
+
+def _read(
+    loaded: Text | Grid, meaning: Meaning, known: Sequence[str] | None, options: ReadOptions
+) -> Matrix:
     if isinstance(loaded, Text) and is_tsplib(loaded):
         return _tsplib_matrix(loaded, meaning)
     if isinstance(loaded, Text) and is_lolib(loaded):

@@ -41,7 +41,7 @@ class Matrix(NamedTuple):
             raise InputError(self.source, f"the instance has no node {listed(unknown)}")
         if unknown:
             warn(self.source, f"left out {listed(unknown)}, which the customer list lacks")
-        order = positions.to_numpy()
+        order = positions.to_numpy().astype(np.int64)
         return self.values[np.ix_(order, order)]
 
 

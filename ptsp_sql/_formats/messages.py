@@ -1,9 +1,11 @@
 """How readers quote a user's text, and warn."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from ptsp_sql._errors import PtspWarning
+from ptsp_sql._errors import InputError, PtspError, PtspWarning
+from ptsp_sql._formats.output import printable
 
 
 def shown(value: object) -> str:
@@ -15,6 +17,20 @@ def shown(value: object) -> str:
 def listed(values: Sequence[object], most: int = 5) -> str:
     rest = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(shown, values[:most])) + rest
+
+
+@contextmanager
+def library_errors(source: str, cause: str) -> Iterator[None]:
+    """Report whatever a library raises on a damaged file as an error in that file."""
+    try:
+        yield
+    except BaseException as error:
+        # A panic in Rust is no Exception, and each library has its own class for it.
+        foreign = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if not foreign or isinstance(error, PtspError | MemoryError):
+            raise
+        detail = printable(str(error).partition("\n")[0][:200])
+        raise InputError(source, f"{cause} ({detail})") from None
 
 
 def warn(source: str, message: str) -> None:

@@ -26,17 +26,11 @@ def parse_numbers(
 ) -> Floats:
     """The finite number in each cell. `small` values can't reach 1,000, which settles '1,234'."""
     values = cells.cast(pl.Float64, strict=False)
-    typed = grid.kind != "text"
-    doubtful = not typed and (
-        options.decimal == ","
-        or (grid.separator == ";" and not small and cells.str.contains(_EITHER_WAY).any())
-    )
-    if doubtful:
+    if _points_may_group(cells, values, grid, options, small):
         values = _by_locale(cells, grid, options, fault, small)
     elif values.has_nulls():
         local = _by_locale(cells, grid, options, fault, small)
-        # A workbook's true numbers come with a point, whatever its text cells use.
-        values = values.fill_null(local) if typed else local
+        values = local if grid.texts is None else values.fill_null(local)
     if (bad := first_true(~values.is_finite().fill_null(False))) is not None:
         cell = cells[bad]
         mark = f" with --decimal '{options.decimal}'" if options.decimal else ""
@@ -102,12 +96,28 @@ def are_numbers(cells: pl.Series) -> pl.Series:
     return _read_with(cells, ".").is_not_null() | _read_with(cells, ",").is_not_null()
 
 
+def _points_may_group(
+    cells: pl.Series, values: pl.Series, grid: Grid, options: ReadOptions, small: bool
+) -> bool:
+    """Whether a cell such as 1.234, which casts without complaint, may mean 1234."""
+    if grid.texts is None:
+        return options.decimal == "," or (
+            grid.separator == ";" and not small and cells.str.contains(_EITHER_WAY).any()
+        )
+    return (options.decimal == "," or values.has_nulls()) and any(
+        cells.is_in(text.filter(text.str.contains(_EITHER_WAY)).to_list()).any()
+        for text in grid.texts
+        if text.str.contains(".", literal=True).any()
+    )
+
+
 def _by_locale(
     cells: pl.Series, grid: Grid, options: ReadOptions, fault: Fault, small: bool
 ) -> pl.Series:
     if options.decimal:
         return _read_with(cells, options.decimal)
     if not cells.str.contains(r"[^0-9,]|^[1-9]\d{0,2},\d{3}$").any():
+        # The usual file with decimal commas needs only one pass.
         return cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     point, comma = _read_with(cells, "."), _read_with(cells, ",")
     unclear = ((point != comma) & point.is_finite()).fill_null(False)

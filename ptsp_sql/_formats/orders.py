@@ -3,16 +3,20 @@
 import polars as pl
 
 from ptsp_sql._formats.dates import parse_dates
+from ptsp_sql._formats.grid import Grid
 from ptsp_sql._formats.headers import ORDERS
 from ptsp_sql._formats.labels import column_fault, table_labels
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, load
+from ptsp_sql._formats.sources import Source, as_grid, read_with
 from ptsp_sql._formats.table import find_table, no_header
 
 
 def read_orders(source: Source, options: ReadOptions = DETECT) -> pl.DataFrame:
     """The columns `label` and `date`, with a row for each order, repeats included."""
-    grid = as_grid(load(source, options), options)
+    return read_with(lambda loaded: _orders(as_grid(loaded, options), options), source, options)
+
+
+def _orders(grid: Grid, options: ReadOptions) -> pl.DataFrame:
     table = find_table(grid, ORDERS, options, {"label", "date"})
     if table is None:
         raise no_header(grid, "both a customer (--label-column) and a date (--date-column)")

@@ -12,7 +12,7 @@ from ptsp_sql._formats.headers import LABEL, PROBABILITY
 from ptsp_sql._formats.labels import column_fault, permutation, table_labels
 from ptsp_sql._formats.numbers import Floats, are_numbers, check_probabilities, table_probabilities
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, load
+from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
 from ptsp_sql._formats.table import Table, find_table, no_header
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib import read_tsplib
@@ -29,7 +29,10 @@ def read_probabilities(
             raise InputError(ARRAY, f"expected a list of probabilities, not shape {values.shape}")
         check_probabilities(values, array_fault(values))
         return _by_position(ARRAY, values, labels)
-    loaded = load(source, options)
+    return read_with(lambda loaded: _from_file(loaded, labels, options), source, options)
+
+
+def _from_file(loaded: Text | Grid, labels: Sequence[str], options: ReadOptions) -> Floats:
     name = loaded.source
     if isinstance(loaded, Text) and is_tsplib(loaded):
         data = read_tsplib(loaded)

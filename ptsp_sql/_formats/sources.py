@@ -2,8 +2,9 @@
 
 import io
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import polars as pl
 from numpy.typing import NDArray
@@ -13,12 +14,16 @@ from ptsp_sql._formats import limits
 from ptsp_sql._formats.delimited import read_delimited
 from ptsp_sql._formats.files import read_bytes
 from ptsp_sql._formats.grid import Grid, from_frame
-from ptsp_sql._formats.options import ReadOptions
+from ptsp_sql._formats.messages import library_errors, warn
+from ptsp_sql._formats.options import ReadOptions, flag
 from ptsp_sql._formats.records import is_json, read_json
+from ptsp_sql._formats.table import NoTableError
 from ptsp_sql._formats.text import Text, decode
-from ptsp_sql._formats.workbook import read_workbook
+from ptsp_sql._formats.workbook import read_sheets
 
 Source: TypeAlias = str | os.PathLike[str] | pl.DataFrame | NDArray[Any]
+
+Result = TypeVar("Result")
 
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx",
@@ -33,18 +38,46 @@ def is_table_or_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike | pl.DataFrame)
 
 
-def load(source: object, options: ReadOptions, *, matrix: bool = False) -> Text | Grid:
-    """A file or frame, as text if it is text. `matrix` makes `matrix_sheet` choose the sheet."""
+def read_with(
+    read: Callable[[Text | Grid], Result],
+    source: object,
+    options: ReadOptions,
+    *,
+    matrix: bool = False,
+) -> Result:
+    """Apply `read` to a file or frame; in a workbook, to the first sheet that it recognises.
+
+    With `matrix`, the option `matrix_sheet` names the sheet in place of `sheet`.
+    """
     if isinstance(source, pl.DataFrame):
-        return from_frame("the data frame", source)
+        return read(from_frame("the data frame", source))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the {type(source).__name__}", "expected a path or a Polars frame")
     name = os.fsdecode(source)
-    data = read_bytes(name)
+    # No variable here holds the bytes of a text, so they are freed before it is parsed.
+    loaded = _load(name, read_bytes(name), options)
+    if not isinstance(loaded, bytes):
+        return read(loaded)
+    option = "matrix_sheet" if matrix else "sheet"
+    sheets, refusals = read_sheets(name, loaded, getattr(options, option), flag(option)), []
+    for grid in sheets:
+        try:
+            result = read(grid)
+        except NoTableError as error:
+            refusals.append((grid.cells.width, error))
+            continue
+        if grid.source != name and getattr(options, option) is None:
+            warn(grid.source, f"read this sheet, the first that fits. {flag(option)} names another")
+        return result
+    if not refusals:
+        raise InputError(name, "there is nothing in the sheet")
+    raise max(refusals, key=lambda refusal: refusal[0])[1]
+
+
+def _load(name: str, data: bytes, options: ReadOptions) -> Text | Grid | bytes:
+    """Text or a table; a workbook stays as bytes."""
     if data.startswith(b"PK\x03\x04"):
-        if matrix:
-            return read_workbook(name, data, options.matrix_sheet, "--matrix-sheet")
-        return read_workbook(name, data, options.sheet, "--sheet")
+        return data
     if data.startswith(b"PAR1\x15") or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
         return from_frame(name, _read_parquet(name, data))
     for magic, cause in _UNREAD.items():
@@ -68,11 +101,8 @@ def stem(source: object) -> str | None:
 
 
 def _read_parquet(name: str, data: bytes) -> pl.DataFrame:
-    try:
+    with library_errors(name, "the Parquet data is damaged or cut off"):
         scan = pl.scan_parquet(io.BytesIO(data))
         rows = scan.select(pl.len()).collect().item()
         limits.check_table_size(name, rows, len(scan.collect_schema()))
         return scan.collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(name, f"the Parquet data is damaged or cut off ({cause})") from None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ptsp_sql._formats.matrix import Matrix, Meaning, checked_entries
 from ptsp_sql._formats.messages import shown
 from ptsp_sql._formats.numbers import Fault, are_numbers, parse_numbers
 from ptsp_sql._formats.options import ReadOptions
-from ptsp_sql._formats.table import first_true
+from ptsp_sql._formats.table import ends_in_totals, first_true
 
 
 class Layout(NamedTuple):
@@ -38,7 +39,7 @@ def labelled_layout(grid: Grid, known: Sequence[str] | None) -> Layout | None:
         # R leaves out the corner, which shifts the header to the left.
         start = int(names[-1] is not None or names[0] is None)
         top = names[start : start + n]
-        shared = len(set(top.drop_nulls()) & set(side))
+        shared = len(set(top.drop_nulls().str.to_lowercase()) & set(side.str.to_lowercase()))
         if shared * 2 > max(n, len(side)) and _is_header(grid, row, start, known):
             return Layout(row + 1, 1, start)
     return None
@@ -85,10 +86,16 @@ def read_square(grid: Grid, layout: Layout, meaning: Meaning, options: ReadOptio
     def top_fault(cause: str, j: int) -> InputError:
         return grid.error(cause, top - 1, (header or 0) + j)
 
+    if grid.cells.height - top == n + 1 and ends_in_totals(grid, top):
+        grid = replace(grid, cells=grid.cells[:-1])
     rows = _labels(grid.cells.to_series(0)[top:], side_fault) if left else None
     columns = None if header is None else _labels(_row(grid, top - 1)[header:][:n], top_fault)
     order = np.arange(n)
     if rows is not None and columns is not None:
+        # A header in capitals still names the rows, unless case is all that tells them apart.
+        spelled = dict(zip(rows.str.to_lowercase(), rows, strict=True))
+        if len(spelled) == len(rows):
+            columns = _labels(pl.Series([spelled.get(c.lower(), c) for c in columns]), top_fault)
         _positions(rows, columns, side_fault, "column")
         rank = _positions(columns, rows, top_fault, "row")
         order = np.argsort(rank.to_numpy())
@@ -139,12 +146,8 @@ def _is_header(grid: Grid, row: int, start: int, known: Sequence[str] | None) ->
     if grid.kind == "frame" or not are_numbers(names[1:].drop_nulls()).all():
         return True
     if start == 0:
-        return grid.cells[row + 1 :].to_series(-1).null_count() <= 1 and row == 0
-    if are_numbers(names[:1])[0] or any(
-        _row(grid, r).null_count() <= 1
-        for r in range(row)[-1:]
-        if are_numbers(_row(grid, r)[1:]).all()
-    ):
+        return set(names[:-1]) == set(grid.cells.to_series(0)[row + 1 :])
+    if are_numbers(names[:1])[0]:
         return False
     if grid.cells.item(row + 1, 1) != names[0]:
         return True

@@ -15,7 +15,11 @@ from ptsp_sql._formats.options import ReadOptions, flag
 from ptsp_sql._formats.output import distinct_names
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]\D*[)\]]|[-%°]|deg(rees)?|k?m|mi|min|s|h|units?|text", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi|min|s|h|units?|text", re.IGNORECASE)
+
+
+class NoTableError(InputError):
+    """A grid isn't the kind of table that was looked for. Another sheet may be."""
 
 
 @dataclass(frozen=True)
@@ -71,10 +75,14 @@ def find_header(
 def find_table(
     grid: Grid, spellings: Spellings, options: ReadOptions, *needs: set[str]
 ) -> Table | None:
-    """The table under the header that `find_header` finds, without rows of units or totals."""
     header = find_header(grid, spellings, options, *needs)
-    if header is None:
-        return None
+    return None if header is None else table_under(grid, header, spellings, options)
+
+
+def table_under(
+    grid: Grid, header: tuple[int, dict[str, int]], spellings: Spellings, options: ReadOptions
+) -> Table:
+    """The table under a header, without its rows of units or totals."""
     row, roles = header
     names = grid.cells.row(row)
     for role in spellings:
@@ -87,9 +95,8 @@ def find_table(
     start, stop = row + 1, grid.cells.height
     if stop - start > 1 and _is_units(grid.cells.row(start)):
         start += 1
-    if stop - start > 1 and _is_total(grid.cells[start:stop]):
+    if ends_in_totals(grid, start):
         stop -= 1
-        warn(grid.source, f"left out the totals on {grid.place(stop)}")
     if start == stop:
         raise grid.error("there are no rows under the header", row)
     table = Table(grid, names, roles, start, stop)
@@ -101,7 +108,8 @@ def no_header(grid: Grid, wanted: str) -> InputError:
     """The error for a table that lacks the `wanted` columns, showing those that it has."""
     rows = [[name for name in row if name] for row in grid.cells.head(TOP_ROWS).rows()]
     row = max(range(len(rows)), key=lambda i: len(rows[i]))
-    return grid.error(f"found the columns {listed(rows[row], 12)}, but not {wanted}", row)
+    cause = f"found the columns {listed(rows[row], 12)}, but not {wanted}"
+    return NoTableError(grid.source, cause, grid.place(row))
 
 
 def first_true(mask: pl.Series) -> int | None:
@@ -134,11 +142,17 @@ def _roles(
 
 def _is_units(row: Sequence[str | None]) -> bool:
     cells = [cell for cell in row if cell]
-    return len(cells) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
+    return len(row) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
 
 
-def _is_total(body: pl.DataFrame) -> bool:
-    """A customer may be called Total, so the row's other cells must be sums of those above."""
+def ends_in_totals(grid: Grid, start: int) -> bool:
+    """Whether the last row sums those from `start` on, which a warning then says.
+
+    A customer may be called Total, so the word alone isn't enough.
+    """
+    body = grid.cells[start:]
+    if body.height < 2:
+        return False
     last = {j: cell for j, cell in enumerate(body.row(-1)) if cell}
     title = next((j for j, cell in last.items() if _TOTAL.fullmatch(cell)), None)
     if title is None or body.width == 1:
@@ -149,6 +163,7 @@ def _is_total(body: pl.DataFrame) -> bool:
         with np.errstate(all="ignore"):
             if not np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
                 return False
+    warn(grid.source, f"left out the totals on {grid.place(grid.cells.height - 1)}")
     return True
 
 

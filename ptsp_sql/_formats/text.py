@@ -20,7 +20,7 @@ _SAMPLE = 2**20
 # What other code pages look like in a Latin one: runs of accents, or symbols inside words.
 _GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d_][¹¼¾£¥¯¤¦¨¬±µ¶¸ƒ†‡ˆ‰˜]|[³¹¼¾£¥¯][^\W\d_]")
 _ACCENTED_WORD = re.compile(r"[^\W\d_]*[^\x00-\x7f][^\W\d_]*")
-_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _FENCE = re.compile(r"\s*```\w*[ \t]*\n")
 
 
@@ -72,7 +72,8 @@ def _from_code_page(source: str, data: bytes, start: int, place: str) -> str:
     """The text in a Latin code page of Windows, with a warning; empty if none is plausible."""
     if b"\x00\x00" in data[:_SAMPLE]:
         raise InputError(source, "this is not text, an xlsx workbook or a Parquet file")
-    if _UTF8_LETTER.search(data, 0, start):
+    if _UTF8_LETTER.search(data) or not data[:start].isascii():
+        # Partly UTF-8: a code page would garble that part.
         return ""
     for encoding in ("cp1252", "cp1250"):
         try:

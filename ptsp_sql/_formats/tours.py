@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from ptsp_sql._formats.grid import Grid
 from ptsp_sql._formats.label_lists import LabelList, from_file, from_sequence
-from ptsp_sql._formats.labels import Positions, numbered, permutation, positions_in
+from ptsp_sql._formats.labels import Positions, permutation, positions_in
 from ptsp_sql._formats.messages import shown
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, is_table_or_file, load
+from ptsp_sql._formats.sources import Source, is_table_or_file, read_with
 from ptsp_sql._formats.table import first_true
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib_syntax import is_tsplib, node_numbers, parse
@@ -18,13 +19,15 @@ def read_tour(
     source: Source | Iterable[object], labels: Sequence[str], options: ReadOptions = DETECT
 ) -> Positions:
     """The tour as positions in `labels`. It may end by repeating its first node."""
+
+    def from_either(loaded: Text | Grid) -> LabelList:
+        if isinstance(loaded, Text) and is_tsplib(loaded):
+            return _from_tsplib(loaded, labels)
+        return from_file(loaded, options, known, ordered=True)
+
     known = set(labels)
-    if not is_table_or_file(source):
-        found = from_sequence(source)
-    elif isinstance(loaded := load(source, options), Text) and is_tsplib(loaded):
-        found = _from_tsplib(loaded, labels)
-    else:
-        found = from_file(loaded, options, known, ordered=True)
+    is_file = is_table_or_file(source)
+    found = read_with(from_either, source, options) if is_file else from_sequence(source)
     stops = found.labels
     if len(stops) > 1 and stops[-1] == "-1" and "-1" not in known:
         stops = stops[:-1]
@@ -51,7 +54,7 @@ def _from_tsplib(text: Text, labels: Sequence[str]) -> LabelList:
         return LabelList(text.source, words, stream.fault)
     # Other solvers know the nodes only by their numbers.
     names = names or list(labels)
-    numbers = list(map(str, node_numbers(names))) if names != numbered(len(names)) else names
+    numbers = list(map(str, node_numbers(names)))
     positions = positions_in(words.str.strip_chars_start("0"), numbers)
     if (k := first_true(positions.is_null())) is not None:
         raise stream.fault(f"{shown(words[k])} is not a node from 1 to {len(names):,}", k)

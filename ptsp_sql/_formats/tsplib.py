@@ -11,8 +11,9 @@ from ptsp_sql._formats.messages import shown, warn
 from ptsp_sql._formats.metrics import THREE_DIMENSIONAL, TSPLIB_METRICS, check_degrees
 from ptsp_sql._formats.numbers import Floats, check_probabilities
 from ptsp_sql._formats.text import Text
+from ptsp_sql._formats.tsplib_notes import noted_columns, with_noted_labels
 from ptsp_sql._formats.tsplib_sections import Nodes, read_nodes, read_weights
-from ptsp_sql._formats.tsplib_syntax import TsplibFile, node_numbers, parse
+from ptsp_sql._formats.tsplib_syntax import TsplibFile, parse
 from ptsp_sql._instance_data import InstanceData
 
 _TYPES = {"", "TSP", "ATSP", "PTSP", "HPPIT"}
@@ -31,44 +32,17 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
     """The instance under its own metric. `wanted` stands in for a missing or unknown one."""
     file = parse(text)
     _check_features(file)
-    metric, n = _metric(file, wanted), file.dimension()
-    coordinates = probabilities = matrix = profits = None
-    if metric in {Metric.EXPLICIT, Metric.NONE}:
-        if n is None:
-            raise file.error("a matrix needs a DIMENSION")
-        if metric is Metric.EXPLICIT:
-            _need(file, "EDGE_WEIGHT_SECTION")
-            layout = file.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
-            matrix = read_weights(file, "EDGE_WEIGHT_SECTION", layout, n, "distance")
-        else:
-            _need(file, "PROFIT_SECTION")
-        labels = numbered(n)
-        section = "NODE_COORD_SECTION"
-        if section not in file.sections or not _are_distances_wanted(wanted):
-            section = "DISPLAY_DATA_SECTION" if "DISPLAY_DATA_SECTION" in file.sections else section
-        if section == "DISPLAY_DATA_SECTION" and _are_distances_wanted(wanted):
-            cause = f"--metric {wanted} needs coordinates, and display data serves only for plots"
-            raise file.error(cause, section)
-        if section in file.sections:
-            nodes = read_nodes(file, section, n, {2, 3})
-            coordinates = _in_order(nodes, labels)
-            if _has_probabilities(file, section, coordinates.shape[1], 2):
-                coordinates, probabilities = coordinates[:, :2], _probabilities(nodes, labels)
-    else:
-        _need(file, "NODE_COORD_SECTION")
-        if "EDGE_WEIGHT_SECTION" in file.sections:
-            cause = "EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE : EXPLICIT"
-            raise file.error(cause, "EDGE_WEIGHT_SECTION")
-        solid = metric in THREE_DIMENSIONAL or file.word("NODE_COORD_TYPE") == "THREED_COORDS"
-        axes = 3 if solid or file.word("EDGE_WEIGHT_TYPE").endswith("3D") else 2
-        widths = {axes, axes + 1} if file.word("TYPE") == "PTSP" else {axes}
-        nodes = read_nodes(file, "NODE_COORD_SECTION", n, widths)
-        labels = nodes.labels
-        if set(labels) == set(numbered(len(labels))):
-            labels = numbered(len(labels))
+    metric = _metric(file, wanted)
+    by_matrix = metric in {Metric.EXPLICIT, Metric.NONE}
+    matrix = _matrix(file, metric) if by_matrix else None
+    nodes, axes = _plot_nodes(file, wanted) if by_matrix else _located_nodes(file, metric)
+    labels = numbered(len(nodes.labels) if nodes else file.dimension() or 0)
+    coordinates = probabilities = profits = None
+    if nodes is not None:
+        if not by_matrix and set(nodes.labels) != set(labels):
+            labels = nodes.labels
         coordinates = _in_order(nodes, labels)[:, :axes]
-        if nodes.values.shape[1] > axes:
-            probabilities = _probabilities(nodes, labels)
+        probabilities = _probabilities(nodes, labels) if nodes.values.shape[1] > axes else None
     if "PROBABILITY_SECTION" in file.sections:
         nodes = read_nodes(file, "PROBABILITY_SECTION", len(labels), {1})
         probabilities = _probabilities(nodes, labels)
@@ -89,15 +63,48 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
     )
     if data.geographic and coordinates is not None:
         check_degrees(coordinates, lambda cause, i, _: file.error(f"node {labels[i]}: {cause}"))
-    return replace(_with_noted_labels(file, data), extra=_noted_columns(file, len(labels)))
+    return replace(with_noted_labels(file, data), extra=noted_columns(file, len(labels)))
 
 
 def _are_distances_wanted(wanted: Metric | None) -> bool:
     return wanted not in {None, Metric.EXPLICIT, Metric.NONE}
 
 
-def _has_probabilities(file: TsplibFile, section: str, width: int, axes: int) -> bool:
-    return file.word("TYPE") == "PTSP" and section == "NODE_COORD_SECTION" and width > axes
+def _matrix(file: TsplibFile, metric: Metric) -> Floats | None:
+    if (n := file.dimension()) is None:
+        raise file.error("a matrix needs a DIMENSION")
+    if metric is Metric.NONE:
+        _need(file, "PROFIT_SECTION")
+        return None
+    _need(file, "EDGE_WEIGHT_SECTION")
+    layout = file.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
+    return read_weights(file, "EDGE_WEIGHT_SECTION", layout, n, "distance")
+
+
+def _located_nodes(file: TsplibFile, metric: Metric) -> tuple[Nodes, int]:
+    """NODE_COORD_SECTION, and how many of each node's numbers are coordinates."""
+    _need(file, "NODE_COORD_SECTION")
+    if "EDGE_WEIGHT_SECTION" in file.sections and metric is not Metric.EXPLICIT:
+        cause = "EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE : EXPLICIT"
+        raise file.error(cause, "EDGE_WEIGHT_SECTION")
+    solid = metric in THREE_DIMENSIONAL or file.word("EDGE_WEIGHT_TYPE").endswith("3D")
+    axes = 3 if solid or file.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+    widths = {axes, axes + 1} if file.word("TYPE") == "PTSP" else {axes}
+    return read_nodes(file, "NODE_COORD_SECTION", file.dimension(), widths), axes
+
+
+def _plot_nodes(file: TsplibFile, wanted: Metric | None) -> tuple[Nodes | None, int]:
+    """The coordinates that come beside a matrix, if any do."""
+    section = "DISPLAY_DATA_SECTION"
+    if "NODE_COORD_SECTION" in file.sections:
+        return _located_nodes(file, Metric.EXPLICIT)
+    if section not in file.sections:
+        return None, 0
+    if _are_distances_wanted(wanted):
+        cause = f"the metric {wanted} can't apply: display data serves only for plots"
+        raise file.error(cause, section)
+    nodes = read_nodes(file, section, file.dimension(), {2, 3})
+    return nodes, nodes.values.shape[1]
 
 
 def _check_features(file: TsplibFile) -> None:
@@ -174,44 +181,3 @@ def _depot(file: TsplibFile, labels: list[str]) -> int | None:
     if depots and depots[0] not in labels:
         raise file.error(f"the depot {shown(depots[0])} is not a node", key)
     return labels.index(depots[0]) if depots else None
-
-
-def _with_noted_labels(file: TsplibFile, data: InstanceData) -> InstanceData:
-    """Restore the labels and the order of nodes that an export keeps in its comments."""
-    labels = file.noted_labels()
-    if labels is None:
-        return data
-    if len(labels) != len(data.labels):
-        cause = f"its comments give {len(labels):,} labels for {len(data.labels):,} nodes"
-        raise file.error(cause, "label")
-    return replace(reordered(data, node_numbers(labels) - 1), labels=labels)
-
-
-def reordered(data: InstanceData, order: "np.typing.NDArray[np.int64]") -> InstanceData:
-    """The instance whose node i is the given one's node order[i]."""
-    if (np.diff(order) == 1).all():
-        return data
-    square = np.ix_(order, order)
-    return replace(
-        data,
-        labels=[data.labels[i] for i in order],
-        coordinates=None if data.coordinates is None else data.coordinates[order],
-        matrix=None if data.matrix is None else data.matrix[square],
-        profits=None if data.profits is None else data.profits[square],
-        probabilities=None if data.probabilities is None else data.probabilities[order],
-        depot=None if data.depot is None else int(np.argmax(order == data.depot)),
-        extra=None if data.extra is None else data.extra[order],
-    )
-
-
-def _noted_columns(file: TsplibFile, n: int) -> pl.DataFrame | None:
-    rows = file.notes.get("extra")
-    if rows is None:
-        return None
-    try:
-        if len(rows) == n and all(row.keys() == rows[0].keys() for row in rows):
-            columns = {name: [row[name] for row in rows] for name in rows[0]}
-            return pl.DataFrame(columns, strict=False) if columns else None
-    except (AttributeError, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
-        pass
-    raise file.error("its comments must give each node the same extra columns", "extra")

@@ -13,7 +13,7 @@ from ptsp_sql._formats.labels import Positions, numbered
 from ptsp_sql._formats.metrics import TSPLIB_METRICS
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.output import json_text, printable
-from ptsp_sql._formats.tsplib import reordered
+from ptsp_sql._formats.tsplib_notes import reordered
 from ptsp_sql._formats.tsplib_syntax import NOTE, node_numbers
 from ptsp_sql._instance_data import InstanceData
 
