@@ -18,3 +18,11 @@ class InputError(PtspError):
 
 class PtspWarning(UserWarning):
     """Something that the user should know, though the request was met."""
+
+
+class StoreError(PtspError):
+    """A store that can't be opened or written. It is left as it was."""
+
+
+class StoreBusyError(StoreError):
+    """A store that another connection holds. The message names the holder."""

@@ -1,0 +1,183 @@
+"""From what a user names to what the solver takes. Nothing here writes to the store."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from ptsp_solver import Kind, Metric, Problem, SolverError
+from ptsp_sql import _formats
+from ptsp_sql._errors import PtspError, PtspWarning
+from ptsp_sql._formats.metrics import find_metric, with_metric
+from ptsp_sql._formats.options import ReadOptions
+from ptsp_sql._formats.sources import Source, stem
+from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._store.access import reading
+from ptsp_sql._store.instances import InstanceRecord, find_instance, load_instance
+from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.names import as_id
+from ptsp_sql._store.scenarios import ScenarioRecord, load_scenario
+from ptsp_sql._store.tours import Tour, load_tour
+
+InstanceLike: TypeAlias = Source | Sequence[Sequence[float]] | int
+"""A file, frame or array, or a stored instance's name or id."""
+ScenarioLike: TypeAlias = Source | int
+"""A file or frame of probabilities, or a stored scenario's name or id."""
+TourLike: TypeAlias = Source | Sequence[str] | Sequence[int] | int
+"""A file, frame or list of labels, or a stored tour's id."""
+Probabilities: TypeAlias = float | Sequence[float] | Source
+"""One probability for all nodes, or one for each."""
+
+
+@contextmanager
+def solver_errors() -> Iterator[None]:
+    """Make the solver's refusals PtspErrors. It also serves as a decorator."""
+    try:
+        yield
+    except SolverError as error:
+        raise PtspError(str(error)) from error
+
+
+def resolve_instance(
+    db: Db,
+    given: InstanceLike | None,
+    options: ReadOptions,
+    *,
+    metric: str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+    depot: str | int | None = None,
+) -> InstanceRecord:
+    """Read or load an instance, and apply the other arguments. A file wins over a stored name."""
+    if isinstance(given, int) or (isinstance(given, str) and not _is_file(given)):
+        if matrix is not None:
+            raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
+        record = _load(db, given)
+        data = record.data
+        if profits is not None:
+            data = replace(data, profits=_formats.read_profits(profits, data.labels, options))
+        if (wanted := find_metric(metric)) not in {None, data.metric}:
+            data = with_metric(data.name, data, wanted)
+        record = replace(record, data=data)
+    else:
+        source: Source | None = given  # type: ignore[assignment]  # nested lists pass as arrays
+        record = InstanceRecord.of(
+            _formats.read_instance(
+                source, metric=metric, matrix=matrix, profits=profits, options=options
+            )
+        )
+    if depot is not None:
+        record = record.changed(depot=depot_position(record.data, depot))
+    return record if record.problem is Kind.PTSP else _as_hppit(record)
+
+
+def resolve_scenario(
+    db: Db,
+    instance: InstanceRecord,
+    options: ReadOptions,
+    *,
+    p: Probabilities | None = None,
+    scenario: ScenarioLike | None = None,
+    depot: str | int | None = None,
+    name: str | None = None,
+) -> ScenarioRecord:
+    """The scenario that the arguments describe, by default the file's own."""
+    data = instance.data
+    position = data.depot if depot is None else depot_position(data, depot)
+    if p is not None and scenario is not None:
+        raise PtspError("give a probability or a scenario, not both")
+    if isinstance(scenario, int) or (isinstance(scenario, str) and not _is_file(scenario)):
+        if not store_path(db).exists():
+            raise PtspError(f"there is no file {scenario!r}, and no store at {store_path(db)}")
+        with reading(db) as session:
+            stored = load_scenario(session, instance.fingerprint, scenario)
+        if depot is None or position == stored.depot:
+            return stored
+        return ScenarioRecord.of(data, stored.probabilities, position, stem=stored.name)
+    given = p if scenario is None else scenario
+    if isinstance(given, Real):
+        if not 0 <= float(given) <= 1:
+            raise PtspError(f"a probability must be from 0 to 1, not {given}")
+        values = np.full(len(data.labels), float(given))
+    elif given is not None:
+        values = _formats.read_probabilities(given, data.labels, options)  # type: ignore[arg-type]
+    elif data.probabilities is not None:
+        values = data.probabilities
+    else:
+        values = np.ones(len(data.labels))
+        if instance.problem is Kind.PTSP:
+            note = f"{data.name} has no probabilities, so every node has probability 1"
+            warnings.warn(f"{note}; see -p and --scenario", PtspWarning, stacklevel=5)
+    if instance.problem is Kind.HPPIT and (values != 1).any():
+        raise PtspError("HPPIT visits every node, so it takes no probabilities")
+    return ScenarioRecord.of(data, values, position, name=name, stem=stem(given))
+
+
+def resolve_tour(db: Db, instance: InstanceRecord, given: TourLike, options: ReadOptions) -> Tour:
+    """A tour's positions. A stored tour of another instance serves if the labels are the same."""
+    labels = instance.data.labels
+    tour_id = None if isinstance(given, str) and _is_file(given) else as_id(given)
+    if tour_id is None:
+        return _formats.read_tour(given, labels, options)  # type: ignore[arg-type]
+    with reading(db) as session:
+        instance_id, tour = load_tour(session, str(given))
+        own = session.frame("instances.nodes", instance_id=instance_id)["label"]
+    positions = {label: i for i, label in enumerate(labels)}
+    if positions.keys() != set(own):
+        raise PtspError(
+            f"tour {given} belongs to an instance with other nodes than {instance.data.name}"
+        )
+    return np.array([positions[label] for label in own.gather(tour)], dtype=np.int64)
+
+
+def build_problem(data: InstanceData, scenario: ScenarioRecord) -> Problem:
+    """The arrays for the solver."""
+    is_placed = data.metric not in {Metric.EXPLICIT, Metric.NONE}
+    return Problem(
+        data.coordinates if is_placed else None,
+        metric=data.metric,
+        matrix=data.matrix,
+        p=scenario.probabilities,
+        depot=scenario.depot,
+        profits=data.profits,
+    )
+
+
+def depot_position(data: InstanceData, label: str | int) -> int:
+    if data.metric is Metric.NONE:
+        raise PtspError("pure linear ordering has no depot")
+    if str(label) not in data.labels:
+        examples = ", ".join(map(repr, data.labels[:3]))
+        raise PtspError(
+            f"the depot {str(label)!r} is not a node of {data.name}, whose labels begin {examples}"
+        )
+    return data.labels.index(str(label))
+
+
+def _is_file(name: str) -> bool:
+    """Pipes count, and a name too long for a path doesn't raise."""
+    path = os.path.expanduser(name)  # noqa: PTH111
+    return os.path.exists(path) and not Path(path).is_dir()  # noqa: PTH110
+
+
+def _load(db: Db, name: str | int) -> InstanceRecord:
+    if not store_path(db).exists():
+        raise PtspError(f"there is no file {name!r}, and no store at {store_path(db)}")
+    with reading(db) as session:
+        return load_instance(session, find_instance(session, name))
+
+
+def _as_hppit(record: InstanceRecord) -> InstanceRecord:
+    """The depot changes an HPPIT objective, so it is always part of such an instance."""
+    data = record.data
+    if data.probabilities is not None:
+        note = f"HPPIT visits every node, so the probabilities of {data.name} are not used"
+        warnings.warn(note, PtspWarning, stacklevel=5)
+    depot = None if data.metric is Metric.NONE else data.depot or 0
+    return record.changed(probabilities=None, depot=depot)

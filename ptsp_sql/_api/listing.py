@@ -1,0 +1,89 @@
+"""What the store holds."""
+
+import json
+from typing import Any
+
+import polars as pl
+
+from ptsp_sql._errors import PtspError
+from ptsp_sql._store.access import reading
+from ptsp_sql._store.instances import find_instance
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.names import as_id
+from ptsp_sql._store.scenarios import find_scenario
+from ptsp_sql._store.session import Session
+from ptsp_sql._store.tours import load_tour
+
+
+def list_instances(*, db: Db = None) -> pl.DataFrame:
+    """The stored instances, with their numbers of scenarios and runs."""
+    with reading(db) as session:
+        return session.frame("listings.instances")
+
+
+def list_scenarios(instance: str | int | None = None, *, db: Db = None) -> pl.DataFrame:
+    """The stored scenarios, of one instance or of all, with the best objective of each."""
+    with reading(db) as session:
+        return session.frame("listings.scenarios", instance_id=_optional(session, instance))
+
+
+def list_runs(
+    instance: str | int | None = None,
+    *,
+    experiment: str | None = None,
+    last: int | None = None,
+    db: Db = None,
+) -> pl.DataFrame:
+    """The stored runs, oldest first: of one instance or experiment, or only the `last` few."""
+    if last is not None and not as_id(last):
+        raise PtspError(f"the number of runs must be a whole number from 1, not {last!r}")
+    with reading(db) as session:
+        instance_id = _optional(session, instance)
+        return session.frame(
+            "listings.runs", instance_id=instance_id, experiment=experiment, last=last
+        )
+
+
+def get_nodes(instance: str | int, *, db: Db = None) -> pl.DataFrame:
+    """An instance's nodes. Columns for which it has no values are left out."""
+    with reading(db) as session:
+        nodes = session.frame("listings.nodes", instance_id=find_instance(session, instance))
+    return nodes.select(column.name for column in nodes if not column.has_nulls())
+
+
+def get_probabilities(instance: str | int, scenario: str | int, *, db: Db = None) -> pl.DataFrame:
+    """Each node's label and probability under a scenario."""
+    with reading(db) as session:
+        scenario_id = find_scenario(session, find_instance(session, instance), scenario)
+        return session.frame("listings.probabilities", scenario_id=scenario_id)
+
+
+def get_tour(tour_id: int, *, db: Db = None) -> pl.DataFrame:
+    """A tour's stops in order, each with the distance to the next."""
+    with reading(db) as session:
+        load_tour(session, tour_id)
+        return session.frame("listings.tour", tour_id=as_id(tour_id))
+
+
+def get_run(run_id: int, *, db: Db = None) -> dict[str, Any]:
+    """A run's row of the view `results`, with its parameters and provenance decoded."""
+    with reading(db) as session:
+        run = _run(session, run_id)
+    return run | {name: json.loads(run[name]) for name in ("parameters", "provenance")}
+
+
+def get_trace(run_id: int, *, db: Db = None) -> pl.DataFrame:
+    """The seconds, iteration and objective of each of a run's improvements."""
+    with reading(db) as session:
+        return session.frame("listings.trace", run_id=_run(session, run_id)["run_id"])
+
+
+def _run(session: Session, run_id: int) -> dict[str, Any]:
+    run = session.record("listings.run", run_id=as_id(run_id))
+    if run is None:
+        raise PtspError(f"there is no run {run_id}; `ptsp list runs` shows the stored ones")
+    return run
+
+
+def _optional(session: Session, instance: str | int | None) -> int | None:
+    return None if instance is None else find_instance(session, instance)

@@ -1,0 +1,35 @@
+"""Checks on a file that is yet to be written."""
+
+import os
+from pathlib import Path
+
+from ptsp_sql._errors import PtspError
+from ptsp_sql._store.location import Db, store_path
+
+
+def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> None:
+    """Refuse a path that can't be written, or that would replace the store or an input file."""
+    path = _resolved(target)
+    files = [_resolved(given) for given in inputs if isinstance(given, str | os.PathLike)]
+    try:
+        if path == store_path(db):
+            cause = "it is the store"
+        elif path in files and path.is_file():
+            cause = "it is one of the input files"
+        elif path.is_dir():
+            cause = "it is a folder"
+        elif Path(target).exists() and not path.is_file():
+            return  # A pipe or a device.
+        elif not path.parent.is_dir():
+            cause = "its folder does not exist"
+        elif not all(os.access(p, os.W_OK) for p in (path, path.parent) if p.exists()):
+            cause = "it is read-only"
+        else:
+            return
+    except OSError as error:
+        cause = str(error.strerror)
+    raise PtspError(f"can't write {target}: {cause}")
+
+
+def _resolved(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111

@@ -1,0 +1,32 @@
+"""ptsp export."""
+
+import click
+
+import ptsp_sql
+
+
+@click.command("tour")
+@click.argument("tour_id", type=int)
+@click.argument("file")
+@click.pass_obj
+def export_tour(db: str | None, /, tour_id: int, file: str) -> None:
+    """Write a tour to a file.
+
+    The suffix gives the format: a table (.csv, .xlsx, .parquet, .json and others), a list of
+    labels (.txt) or .geojson. Any other, such as .tour, gives TSPLIB.
+    """
+    ptsp_sql.export_tour(tour_id, file, db=db)
+
+
+@click.command("instance")
+@click.argument("instance")
+@click.argument("file")
+@click.option("--scenario", metavar="S", help="Write this stored scenario's probabilities.")
+@click.pass_obj
+def export_instance(db: str | None, /, instance: str, file: str, scenario: str | None) -> None:
+    """Write an instance to a file.
+
+    The suffix gives the format: a table (.csv, .xlsx, .parquet, .json and others). Any other,
+    such as .tsp, gives TSPLIB.
+    """
+    ptsp_sql.export_instance(instance, file, scenario=scenario, db=db)

@@ -1,0 +1,54 @@
+"""A search's progress on stderr: a bar in a terminal, and an occasional line in a log."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ptsp_sql._cli.printing import note
+
+if TYPE_CHECKING:
+    from ptsp_solver import Progress
+
+_LONGEST_SILENCE = 60.0
+
+
+def announce_compilation() -> None:
+    note("Compiling the solver for this machine. That happens once, and isn't search time.")
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator["Callable[[Progress], None] | None"]:
+    """The callback to give to a search."""
+    if quiet or not sys.stderr.isatty():
+        yield None if quiet else _lines()
+        return
+    from rich import console, progress
+
+    columns = progress.BarColumn(), progress.TextColumn("{task.description}")
+    screen = console.Console(file=sys.stderr)
+    with progress.Progress(*columns, console=screen, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda state: bar.update(
+            task,
+            description=_described(state),
+            total=None if state.fraction is None else 1,
+            completed=state.fraction,
+        )
+
+
+def _lines() -> "Callable[[Progress], None]":
+    due = 0.0
+
+    def report(state: "Progress") -> None:
+        nonlocal due
+        if state.objective is not None and state.seconds >= due:
+            due = state.seconds + min(max(state.seconds, 1.0), _LONGEST_SILENCE)
+            note(_described(state))
+
+    return report
+
+
+def _described(state: "Progress") -> str:
+    best = "no tour yet" if state.objective is None else f"best {state.objective:.10g}"
+    return f"{state.seconds:.1f} s, {state.iterations:,} iterations, {best}"

@@ -1,0 +1,85 @@
+"""The command's root: it finds subcommands, and turns errors and warnings into short messages."""
+
+import difflib
+import errno
+import io
+import pkgutil
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from ptsp_sql._cli.printing import note
+from ptsp_sql._cli.table_of_commands import COMMANDS, GROUPS
+from ptsp_sql._errors import PtspError, PtspWarning
+
+INTERRUPTED = 130
+"""The exit status by which shells know that Ctrl-C ended a command."""
+
+
+class _Group(click.Group):
+    """The commands under one first word, or all of them. Each is imported when it is needed."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        words = (key.removeprefix(self._prefix) for key in COMMANDS if key.startswith(self._prefix))
+        return list(dict.fromkeys(rest.split()[0] for rest in words))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        key = self._prefix + cmd_name
+        if key in GROUPS:
+            return _Group(key, help=GROUPS[key])
+        if key in COMMANDS:
+            command: click.Command = pkgutil.resolve_name(f"ptsp_sql._cli.{COMMANDS[key]}")
+            return command
+        if ctx.resilient_parsing or cmd_name.startswith("-"):
+            return None
+        named = [known for known in COMMANDS if known.endswith(f" {cmd_name}")]
+        close = named or difflib.get_close_matches(key, [*COMMANDS, *GROUPS], n=1)
+        hint = f" Did you mean 'ptsp {close[0]}'?" if close else ""
+        ctx.fail(f"No such command {key!r}.{hint}")
+
+    @property
+    def _prefix(self) -> str:
+        return f"{self.name} " if self.name in GROUPS else ""
+
+
+class _Root(_Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", PtspWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Note: {message}")
+            try:
+                return super().invoke(ctx)
+            except KeyboardInterrupt:
+                _fail("Interrupted.", INTERRUPTED)
+            except PtspError as error:
+                _fail(f"Error: {error}")
+            except MemoryError:
+                _fail("Error: there is not enough memory for this")
+            except OSError as error:
+                if error.errno == errno.EPIPE:
+                    raise  # Click ends quietly when a reader such as `head` has had enough.
+                _fail(f"Error: {error}")
+
+
+@click.group("ptsp", cls=_Root, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--db", metavar="PATH", help="The store.  [default: $PTSP_DB, or ./ptsp.duckdb]")
+@click.version_option(package_name="ptsp-sql", message="ptsp-sql %(version)s")
+@click.pass_context
+def ptsp(ctx: click.Context, db: str | None) -> None:
+    """Solve the Probabilistic Travelling Salesman Problem, and query the results in SQL."""
+    ctx.obj = db
+
+
+def main() -> None:
+    """The entry point of the command `ptsp`."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    ptsp(prog_name="ptsp")
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    note(message)
+    raise click.exceptions.Exit(status)

@@ -1,0 +1,90 @@
+"""ptsp solve."""
+
+from typing import Any
+
+import click
+
+import ptsp_sql
+from ptsp_sql._cli.options import (
+    instance_options,
+    object_format,
+    pairs,
+    reads_files,
+    scenario_options,
+)
+from ptsp_sql._cli.printing import fields_of, print_fields
+from ptsp_sql._cli.progress import announce_compilation, progress_display
+from ptsp_sql._cli.root import INTERRUPTED
+
+_STOPS_SHOWN = 30
+
+
+@click.command()
+@click.argument("instance", required=False)
+@scenario_options
+@instance_options
+@click.option(
+    "--algorithm", metavar="A", default="auto", help="See `ptsp algorithms`.  [default: auto]"
+)
+@click.option(
+    "--set",
+    "parameters",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=pairs,
+    help="A parameter of the algorithm. Repeatable.",
+)
+@click.option("--time-limit", type=float, metavar="S", help="Seconds for construction and search.")
+@click.option(
+    "--iterations", type=int, metavar="N", help="A budget that gives the same tour each time."
+)
+@click.option(
+    "--seed", type=int, metavar="N", default=0, help="For the random numbers.  [default: 0]"
+)
+@click.option("--threads", type=int, metavar="N", default=1, help="The most to use.  [default: 1]")
+@click.option("--start", metavar="TOUR", help="A tour to improve on: a file or a stored tour's id.")
+@click.option(
+    "--tag", "tags", metavar="TEXT", multiple=True, help="A label for the run. Repeatable."
+)
+@click.option("--tour-out", metavar="FILE", help="Also write the tour, as `ptsp export tour` does.")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@object_format
+@reads_files()
+@click.pass_context
+def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None:
+    """Find a good tour, and store the run.
+
+    INSTANCE is a stored name, or a file, which is imported on the way. Without -p or --scenario
+    the file's probabilities apply. Without a budget the algorithm picks one. Ctrl-C stores the
+    best tour so far.
+    """
+    if all(given[name] is None for name in ("instance", "matrix", "profits")):
+        raise click.UsageError("Missing argument 'INSTANCE'.")
+    with progress_display(quiet) as report:
+        on_compile = None if quiet else announce_compilation
+        solution = ptsp_sql.solve(db=ctx.obj, on_progress=report, on_compile=on_compile, **given)
+    print_fields(fields_of(solution, "trace") if format == "json" else _summary(solution), format)
+    if solution.run_id is None and solution.pending is None:
+        ctx.exit(1)
+    if solution.status == "interrupted":
+        ctx.exit(INTERRUPTED)
+
+
+def _summary(solution: "ptsp_sql.Solution") -> dict[str, object]:
+    stops = solution.tour
+    # A tour that is not in the store is printed whole, since this may be the only copy.
+    if len(stops) > _STOPS_SHOWN and solution.tour_id is not None:
+        stops = [*stops[:10], f"… all {len(stops):,} with: ptsp show tour {solution.tour_id}"]
+    meaning = "expected length" if solution.problem == "ptsp" else "profit less cost"
+    return {
+        "instance": solution.instance,
+        "scenario": solution.scenario if solution.problem == "ptsp" else None,
+        "algorithm": solution.algorithm,
+        "status": solution.status,
+        "objective": f"{solution.objective:.10g} ({meaning}{', optimal' * solution.optimal})",
+        "tour_length": solution.tour_length,
+        "seconds": round(solution.seconds, 2),
+        "run_id": solution.run_id,
+        "tour_id": solution.tour_id,
+        "tour": ", ".join(stops),
+    }

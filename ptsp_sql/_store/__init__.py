@@ -1,0 +1,1 @@
+"""The store: one DuckDB file, opened for one operation at a time."""

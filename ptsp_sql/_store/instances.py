@@ -1,0 +1,158 @@
+"""Instances, into and out of the store."""
+
+import difflib
+import io
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_solver import Kind, Metric
+from ptsp_sql._errors import PtspError
+from ptsp_sql._formats.output import printable
+from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._store.fingerprint import fingerprint
+from ptsp_sql._store.names import as_id, new_instance_name
+from ptsp_sql._store.session import Session
+
+
+class Named(NamedTuple):
+    """A stored instance or scenario."""
+
+    id: int
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceRecord:
+    """An instance as any store would keep it."""
+
+    data: InstanceData
+    extra: list[str] | None
+    """The user's other columns as JSON. It is kept, since decoding and encoding may change it."""
+
+    @classmethod
+    def of(cls, data: InstanceData) -> "InstanceRecord":
+        if data.extra is None or not data.extra.width:
+            return cls(data, None)
+        return cls(data, data.extra.write_ndjson().split("\n")[:-1])
+
+    def changed(self, **fields: Any) -> "InstanceRecord":
+        return replace(self, data=replace(self.data, **fields))
+
+    @property
+    def problem(self) -> Kind:
+        return Kind.PTSP if self.data.profits is None else Kind.HPPIT
+
+    @cached_property
+    def fingerprint(self) -> str:
+        data = self.data
+        arrays = data.coordinates, data.matrix, data.profits, data.probabilities
+        return fingerprint(
+            data.labels, data.metric.value, *arrays, node_number(data.depot), self.extra
+        )
+
+
+def add_instance(session: Session, record: InstanceRecord, name: str | None = None) -> Named:
+    """Store an instance, unless its content is there.
+
+    A `name` that the user chose must be free, and becomes an alias of stored content.
+    """
+    stored = session.record("instances.by_fingerprint", fingerprint=record.fingerprint)
+    holder = name and session.value("instances.named", name=name)
+    if holder and (stored is None or holder != stored["instance_id"]):
+        raise PtspError(f"the name {name!r} is taken by a different instance; choose another")
+    if stored is None:
+        data = record.data
+        wanted = name or printable(data.name).strip() or "instance"
+        return _insert(
+            session, record, new_instance_name(session, wanted, record.problem, data.metric)
+        )
+    if name and not holder:
+        session.run("instances.add_alias", name=name, instance_id=stored["instance_id"])
+    return Named(stored["instance_id"], stored["name"])
+
+
+def find_instance(session: Session, name: str | int) -> int:
+    """The id of the instance with that name or alias, or else with that id."""
+    text = printable(str(name))
+    found = isinstance(name, str) and session.value("instances.named", name=text)
+    found = found or session.value("instances.describe", instance_id=as_id(name))
+    if found:
+        return int(found)
+    close = difflib.get_close_matches(text, [row[0] for row in session.rows("instances.names")], 1)
+    hint = f"did you mean {close[0]!r}?" if close else "`ptsp list instances` shows the stored ones"
+    raise PtspError(f"{name!r} is neither a file nor a stored instance; {hint}")
+
+
+def load_instance(session: Session, instance_id: int) -> InstanceRecord:
+    row = session.record("instances.describe", instance_id=instance_id)
+    assert row is not None
+    nodes = session.frame("instances.nodes", instance_id=instance_id)
+    given = [column.name for column in nodes if not column.has_nulls()]
+    axes = [axis for axis in "xyz" if axis in given]
+    extra = nodes["extra"].to_list() if "extra" in given else None
+
+    def matrix(kind: str) -> NDArray[np.float64]:
+        rows = session.frame("instances.matrix", instance_id=instance_id, kind=kind)
+        return rows.sort("from_node")["entries"].list.to_array(nodes.height).to_numpy(writable=True)
+
+    data = InstanceData(
+        name=row["name"],
+        labels=nodes["label"].to_list(),
+        metric=Metric(row["metric"]),
+        coordinates=nodes.select(axes).to_numpy(order="c") if axes else None,
+        matrix=matrix("distance") if row["metric"] == Metric.EXPLICIT else None,
+        profits=matrix("profit") if row["problem"] == Kind.HPPIT else None,
+        probabilities=nodes["file_probability"].to_numpy() if "file_probability" in given else None,
+        depot=node_position(row["depot"]),
+        extra=None if extra is None else _decoded(extra),
+        geographic=row["geographic"],
+        comment=row["comment"],
+    )
+    return InstanceRecord(data, extra)
+
+
+def _insert(session: Session, record: InstanceRecord, name: str) -> Named:
+    data, n = record.data, len(record.data.labels)
+    axes = dict(zip("xyz", () if data.coordinates is None else data.coordinates.T, strict=False))
+    numbers = {axis: axes.get(axis) for axis in "xyz"} | {"file_probability": data.probabilities}
+    nodes = pl.DataFrame(
+        {"label": data.labels, "extra": record.extra, **numbers},
+        schema={"label": pl.String, "extra": pl.String} | dict.fromkeys(numbers, pl.Float64),
+    )
+    instance_id = session.value(
+        "instances.add",
+        name=name,
+        fingerprint=record.fingerprint,
+        problem=record.problem.value,
+        metric=data.metric.value,
+        n=n,
+        depot=node_number(data.depot),
+        geographic=bool(data.geographic),
+        comment=printable(data.comment, keep="\n\t"),
+    )
+    session.stage("incoming_nodes", nodes.with_row_index("node", offset=1))
+    session.run("instances.add_nodes", instance_id=instance_id)
+    for kind, matrix in {"distance": data.matrix, "profit": data.profits}.items():
+        if matrix is not None:
+            rows = pl.Series("entries", np.ascontiguousarray(matrix, dtype=np.float64)).to_frame()
+            session.stage("incoming_rows", rows.with_row_index("from_node", offset=1))
+            session.run("instances.add_matrix", instance_id=instance_id, kind=kind)
+    return Named(instance_id, name)
+
+
+def _decoded(objects: list[str]) -> pl.DataFrame:
+    return pl.read_ndjson(io.StringIO("\n".join(objects)), infer_schema_length=None)
+
+
+def node_number(position: int | None) -> int | None:
+    """The store numbers nodes from 1, as TSPLIB and DuckDB's lists do."""
+    return None if position is None else int(position) + 1
+
+
+def node_position(number: int | None) -> int | None:
+    return None if number is None else number - 1

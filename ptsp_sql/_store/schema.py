@@ -1,0 +1,98 @@
+"""Making a store, and bringing it up to date.
+
+Tables change by numbered migrations. Views and macros hold no data, so they are simply made again
+whenever their definitions differ from those that the store was given.
+"""
+
+import hashlib
+import re
+from itertools import count
+from pathlib import Path
+
+from ptsp_sql._errors import StoreError
+from ptsp_sql._store import scripts
+from ptsp_sql._store.attachment import attach, not_a_store, opened
+from ptsp_sql._store.location import draft_of, publish
+from ptsp_sql._store.scripts import identifier, literal
+from ptsp_sql._store.session import Session
+
+_DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
+
+
+def checked_version(session: Session, path: Path) -> int:
+    """The store's schema version. A newer store, or another database, is refused."""
+    version = session.value("schema.version") if session.value("schema.is_store") else None
+    if version is None:
+        raise not_a_store(path)
+    latest = max(scripts.migrations())
+    if version > latest:
+        raise StoreError(
+            f"{path} was written by a newer version of ptsp-sql (schema {version}; this one reads "
+            f"up to {latest}), and was left untouched. Upgrade ptsp-sql to open it"
+        )
+    return int(version)
+
+
+def is_current(session: Session, path: Path) -> bool:
+    version = checked_version(session, path)
+    return version == max(scripts.migrations()) and session.value("schema.digest") == _digest()
+
+
+def create(path: Path) -> None:
+    """Make a store, unless another process does so first."""
+    with draft_of(path) as draft:
+        with opened(draft, "create") as session:
+            migrate(session, 0)
+        publish(draft, path)
+
+
+def upgrade(session: Session, path: Path) -> Path | None:
+    """Bring a writable store up to date. Returns its backup, if a migration called for one."""
+    if is_current(session, path):
+        return None
+    version, backup = checked_version(session, path), None
+    if version < max(scripts.migrations()):
+        names = (f"{path.name}.v{version}{f'-{k}' if k > 1 else ''}.backup" for k in count(1))
+        backup = next(free for free in map(path.with_name, names) if not free.exists())
+        copy(session, backup)
+    migrate(session, version)
+    return backup
+
+
+def copy(session: Session, target: Path) -> None:
+    """Copy the open store to a new file."""
+    with draft_of(target) as draft:
+        attach(session, draft, "duplicate", "create")
+        session.run("schema.copy")
+        publish(draft, target)
+
+
+def migrate(session: Session, version: int) -> None:
+    """Apply the migrations after `version`, each whole or not at all, and then the definitions."""
+    for number, file in scripts.migrations().items():
+        if number > version:
+            with session.transaction():
+                session.connection.execute(file.read_text(encoding="utf-8"))
+                session.run("schema.record_migration", version=number, migration=file.name)
+    with session.transaction():
+        _define(session)
+
+
+def _define(session: Session) -> None:
+    execute, text = session.connection.execute, scripts.definitions()
+    # Only what this package made is dropped: an analyst's own views stay.
+    for kind, name in session.rows("schema.defined"):
+        execute(f"DROP {kind} IF EXISTS {identifier(name)}")
+    execute(text)
+    kinds, names = map(list, zip(*_DEFINITION.findall(text), strict=True))
+    session.run("schema.record_definitions", kinds=kinds, names=names, digest=_digest())
+    for relation, column, comment in session.rows("schema.inherited_comments"):
+        execute(
+            f"COMMENT ON COLUMN {identifier(relation)}.{identifier(column)} IS {literal(comment)}"
+        )
+
+
+def _digest() -> str:
+    """Covers the schema version too, so that a migration is always followed by new views."""
+    text = f"{max(scripts.migrations())}\n{scripts.definitions()}"
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,55 @@
+-- name: instances
+WITH aliases AS (
+    SELECT instance_id, list_sort(list(alias)) AS aliases FROM instance_aliases GROUP BY instance_id
+)
+SELECT
+    instances.instance_id, name, problem, metric, n, label AS depot,
+    (SELECT count(*) FROM scenarios WHERE scenarios.instance_id = instances.instance_id) AS scenarios,
+    (SELECT count(*) FROM runs WHERE runs.instance_id = instances.instance_id) AS runs,
+    aliases
+FROM instances
+LEFT JOIN aliases USING (instance_id)
+LEFT JOIN nodes ON nodes.instance_id = instances.instance_id AND node = depot
+ORDER BY instances.instance_id;
+
+-- name: scenarios
+SELECT
+    scenario_id, instances.name AS instance, scenarios.name, p, label AS depot,
+    list_aggregate(probabilities, 'fsum') AS expected_stops,
+    (SELECT count(*) FROM runs WHERE runs.scenario_id = scenarios.scenario_id) AS runs,
+    best_stored, tour_id AS best_tour_id
+FROM scenarios
+JOIN instances USING (instance_id)
+LEFT JOIN best_runs USING (scenario_id)
+LEFT JOIN nodes ON nodes.instance_id = scenarios.instance_id AND node = scenarios.depot
+WHERE $instance_id IS NULL OR scenarios.instance_id = $instance_id
+ORDER BY scenario_id;
+
+-- name: runs
+WITH latest AS (
+    SELECT run_id, experiment, instance, scenario, algorithm, seed, status, tour_id, objective, seconds
+    FROM results
+    WHERE ($instance_id IS NULL OR instance_id = $instance_id) AND ($experiment IS NULL OR experiment = $experiment)
+    ORDER BY run_id DESC
+    LIMIT $last
+)
+SELECT * FROM latest ORDER BY run_id;
+
+-- name: run
+SELECT * FROM results WHERE run_id = $run_id;
+
+-- name: trace
+SELECT seconds, iteration, objective FROM traces WHERE run_id = $run_id ORDER BY step;
+
+-- name: probabilities
+SELECT label, probability FROM node_probabilities WHERE scenario_id = $scenario_id ORDER BY node;
+
+-- name: nodes
+SELECT * EXCLUDE (instance_id) FROM nodes WHERE instance_id = $instance_id ORDER BY node;
+
+-- name: tour
+SELECT position, label, distance AS distance_to_next
+FROM tour_stops
+JOIN tour_legs USING (tour_id, position)
+WHERE tour_id = $tour_id
+ORDER BY position;
