@@ -13,7 +13,10 @@ from ptsp_sql._formats.atomic import format_suffix, write_file
 from ptsp_sql._formats.labels import Positions
 from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, distinct_names, json_text, write_table
 from ptsp_sql._formats.probabilities import read_probabilities
+from ptsp_sql._formats.records import is_json
+from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib_export import instance_text, tour_text
+from ptsp_sql._formats.tsplib_syntax import is_tsplib
 from ptsp_sql._instance_data import InstanceData
 
 
@@ -28,8 +31,8 @@ def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike
         write_table(stops.insert_column(0, pl.Series("position", range(1, len(order) + 1))), path)
     elif suffix == ".geojson":
         write_file(path, _geojson(path, data, order))
-    elif suffix == ".txt" and not any("\n" in label or "\r" in label for label in data.labels):
-        write_file(path, "".join(data.labels[i] + "\n" for i in order))
+    elif suffix == ".txt" and (plain := _plain_list([data.labels[i] for i in order])):
+        write_file(path, plain)
     else:
         write_file(path, tour_text(data, order))
 
@@ -46,6 +49,13 @@ def write_instance(
         write_table(_instance_table(path, data), path)
     else:
         write_file(path, instance_text(data))
+
+
+def _plain_list(labels: list[str]) -> str | None:
+    """A label on each line, unless that would read back as something else."""
+    text = Text("", "".join(label + "\n" for label in labels))
+    broken = any("\n" in label or "\r" in label for label in labels)
+    return None if broken or is_json(text) or is_tsplib(text) else text.content
 
 
 def _nodes(data: InstanceData) -> dict[str, pl.Series]:

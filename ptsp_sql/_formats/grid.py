@@ -35,7 +35,7 @@ class Grid:
     def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
         number = int(self.row_numbers[row])
         where = f"{'line' if self.kind == 'text' else 'row'} {number}" if number else "header"
-        if column is None:
+        if column is None or (self.cells.width == 1 and self.kind == "text"):
             return where
         if self.kind == "sheet":
             cell = f"cell {_letters(self.column_numbers[column])}{number}"

@@ -17,7 +17,7 @@ from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
-from ptsp_sql._formats.table import Table, find_header, find_table, no_header
+from ptsp_sql._formats.table import Table, find_header, no_header, table_under
 from ptsp_sql._formats.text import Text
 
 
@@ -63,17 +63,14 @@ def from_file(
     loaded: Text | Grid, options: ReadOptions, known: set[str], *, ordered: bool
 ) -> LabelList:
     """With `ordered`, a column of positions sorts the rows."""
-    if isinstance(loaded, Text) and known:
+    if isinstance(loaded, Text):
         # Lines that are labels need no splitting, whatever marks they hold.
-        whole = _all_cells(line_grid(loaded), known)
-        if whole.labels.is_in(list(known)).all():
-            return whole
-    grid = as_grid(loaded, options)
-    if isinstance(loaded, Text) and grid.separator == " " and options.separator is None:
-        header = find_header(grid, STOPS, options, {"label"})
-        is_table = header is not None and (len(header[1]) > 1 or options.label_column)
-        if not is_table and not _are_words_labels(set(loaded.content.split()), known, grid):
-            grid = line_grid(loaded)
+        lines = line_grid(loaded)
+        if known and lines.cells.to_series().is_in(list(known)).all():
+            return _all_cells(lines, known)
+        grid = _split(loaded, lines, options, known)
+    else:
+        grid = loaded
     table = _labelled(grid, options, known, ordered)
     if table is None:
         return _all_cells(grid, known)
@@ -87,38 +84,55 @@ def from_file(
     return LabelList(grid.source, labels, fault)
 
 
-def _are_words_labels(words: set[str], known: set[str], grid: Grid) -> bool:
-    """Whether spaces separate labels, as in '1 2 3', or belong to them, as in 'New York'."""
-    if known:
-        return len(words & known) * 2 > len(words)
-    return all(re.search(r"\d", word) for word in words) or (
-        grid.cells.height == 1 and len(words) > 3
-    )
+def _split(text: Text, lines: Grid, options: ReadOptions, known: set[str]) -> Grid:
+    """Spaces may separate labels, as in '1 2 3', or belong to them, as in 'New York'."""
+    if options.separator is not None:
+        return as_grid(text, options)
+    words, rows = set(text.content.split()), lines.cells.to_series()
+    mostly_labels = rows.is_in(list(known)).sum() * 2 > len(rows)
+    if mostly_labels and not words <= known and not rows.str.starts_with('"').any():
+        return lines
+    grid = as_grid(text, options)
+    if grid.cells.width > 1 and grid.separator != " ":
+        return grid
+    header = find_header(grid, STOPS, options, {"label"})
+    if header and (len(header[1]) > 1 or options.label_column):
+        return grid
+    if len(words & known) * 2 > len(words) if known else all(map(str.isdigit, words)):
+        return as_grid(text, replace(options, separator="space"))
+    return grid if grid.cells.width == 1 else lines
 
 
 def _labelled(grid: Grid, options: ReadOptions, known: set[str], ordered: bool) -> Table | None:
     """The table, if a header or the instance's labels single out one column."""
-    spellings = STOPS if ordered else {"label": ORDERS["label"]}
-    # --label-column may be meant for the customer list of the same call.
-    for attempt in (options, replace(options, label_column=None)):
-        header = find_header(grid, spellings, attempt, {"label"})
-        if header is None:
-            continue
-        row, roles = header
-        column = grid.cells.to_series(roles["label"])
-        # A header stands above the labels, so this is a customer called Shop.
-        if grid.kind != "frame" and column[row] in known and column[row] not in column[row + 1 :]:
-            return None
-        if grid.cells.width == 1 and row > 0 and (not known or column[row - 1] in known):
-            return None
-        if grid.cells.height == 1 and (known or grid.cells.width == 1 or grid.kind == "frame"):
-            # Nobody has ordered today.
-            return Table(grid, grid.cells.row(row), roles, row + 1, row + 1)
-        table = find_table(grid, spellings, attempt, {"label"})
-        if table and known and not table.column(roles["label"]).is_in(list(known)).any():
-            return _by_content(grid, known) or table
-        return table
-    return _by_content(grid, known)
+    spellings, cells = STOPS if ordered else {"label": ORDERS["label"]}, grid.cells
+    header = find_header(grid, spellings, options, {"label"})
+    if header is None and options.label_column and (known or cells.width == 1):
+        # The option may be meant for the customer list of the same call.
+        return _labelled(grid, replace(options, label_column=None), known, ordered)
+    if header is None or not _is_header(grid, header[0], header[1]["label"], known):
+        return _by_content(grid, known)
+    if cells.height == 1:
+        # Nobody has ordered today.
+        return Table(grid, cells.row(0), header[1], 1, 1)
+    table = table_under(grid, header, spellings, options)
+    if known and not table.column(table.roles["label"]).is_in(list(known)).any():
+        return _by_content(grid, known) or table
+    return table
+
+
+def _is_header(grid: Grid, row: int, j: int, known: set[str]) -> bool:
+    """Whether a cell such as 'Shop' heads its column, and isn't one customer among others."""
+    if grid.kind == "frame":
+        return True
+    column = grid.cells.to_series(j)
+    if len(column) == 1 and grid.cells.width > 1:
+        return bool(known) and known.isdisjoint(grid.cells.row(0))
+    if column[row] in known and not (column[row + 1 :] == column[row]).any():
+        return False
+    if known:
+        return known.isdisjoint(column[:row])
+    return row == 0 or grid.cells.width > 1
 
 
 def _by_content(grid: Grid, known: set[str]) -> Table | None:
@@ -132,9 +146,10 @@ def _by_content(grid: Grid, known: set[str]) -> Table | None:
     if len(columns) != 1 or (cells.height == 1 and cells.width > 1):
         return None
     [j] = columns
-    # Only a whole tour below it shows that a first line is a header, and not a mistyped label.
+    # A first line may be a mistyped label, unless all labels follow or its row has no digits.
     whole = bool(known) and known <= set(cells.to_series(j))
-    start = int(framed or (whole and cells.item(0, j) not in known))
+    wordy = cells.width > 1 and not any(re.search(r"\d", cell or "") for cell in cells.row(0))
+    start = int(framed or ((whole or wordy) and cells.item(0, j) not in known))
     names = cells.row(0) if start else [None] * cells.width
     return Table(grid, names, {"label": j}, start, cells.height)
 
@@ -156,6 +171,6 @@ def _all_cells(grid: Grid, known: set[str]) -> LabelList:
 
     def fault(cause: str, k: int) -> InputError:
         row, column = divmod(where[k], cells.width)
-        return grid.error(cause, row, column if cells.width > 1 else None)
+        return grid.error(cause, row, column)
 
     return LabelList(grid.source, clean_labels(labels, fault), fault)

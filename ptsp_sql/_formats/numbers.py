@@ -26,11 +26,17 @@ def parse_numbers(
 ) -> Floats:
     """The finite number in each cell. `small` values can't reach 1,000, which settles '1,234'."""
     values = cells.cast(pl.Float64, strict=False)
-    if _points_may_group(cells, values, grid, options, small):
-        values = _by_locale(cells, grid, options, fault, small)
-    elif values.has_nulls():
-        local = _by_locale(cells, grid, options, fault, small)
-        values = local if grid.texts is None else values.fill_null(local)
+    if grid.texts is None:
+        grouped = grid.separator == ";" and not small and cells.str.contains(_EITHER_WAY).any()
+        if values.has_nulls() or options.decimal == "," or grouped:
+            values = _by_locale(cells, grid, options, fault, small)
+    elif values.has_nulls() or options.decimal == ",":
+        # True numbers have a point, whatever the text cells beside them use.
+        texts = _text_cells(grid)
+        unclear = cells.is_in(texts.filter(texts.str.contains(_EITHER_WAY)).to_list())
+        local = values.is_null() | unclear.fill_null(False)
+        spelled = _by_locale(cells.clone().set(~local, None), grid, options, fault, small)
+        values = spelled.zip_with(local, values)
     if (bad := first_true(~values.is_finite().fill_null(False))) is not None:
         cell = cells[bad]
         mark = f" with --decimal '{options.decimal}'" if options.decimal else ""
@@ -96,19 +102,10 @@ def are_numbers(cells: pl.Series) -> pl.Series:
     return _read_with(cells, ".").is_not_null() | _read_with(cells, ",").is_not_null()
 
 
-def _points_may_group(
-    cells: pl.Series, values: pl.Series, grid: Grid, options: ReadOptions, small: bool
-) -> bool:
-    """Whether a cell such as 1.234, which casts without complaint, may mean 1234."""
-    if grid.texts is None:
-        return options.decimal == "," or (
-            grid.separator == ";" and not small and cells.str.contains(_EITHER_WAY).any()
-        )
-    return (options.decimal == "," or values.has_nulls()) and any(
-        cells.is_in(text.filter(text.str.contains(_EITHER_WAY)).to_list()).any()
-        for text in grid.texts
-        if text.str.contains(".", literal=True).any()
-    )
+def _text_cells(grid: Grid) -> pl.Series:
+    """Cells that show how the table's author writes numbers."""
+    frame = grid.cells.head(1000) if grid.texts is None else grid.texts
+    return pl.concat([pl.Series(dtype=pl.String), *frame.get_columns()])
 
 
 def _by_locale(
@@ -127,7 +124,7 @@ def _by_locale(
         return point.zip_with(point.abs() < comma.abs(), comma).fill_null(point).fill_null(comma)
     marks = _proven_marks(point, comma)
     if not marks:
-        sample = pl.concat(grid.cells.head(1000).get_columns())
+        sample = _text_cells(grid)
         marks = _proven_marks(_read_with(sample, "."), _read_with(sample, ","))
     if not marks and grid.separator == ";":
         if not cells.str.contains(".", literal=True).any():

@@ -1,6 +1,5 @@
 """Tables as text and as files. Importing this loads neither Polars nor NumPy."""
 
-import csv
 import datetime
 import io
 import json
@@ -34,6 +33,8 @@ FORMAT_OF_SUFFIX = {
 
 # C0 and C1 controls, line separators, bidirectional overrides and lone surrogates.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Every usual separator is quoted, unlike in the csv module, so that no reader detects a wrong one.
+_NEEDS_QUOTES = re.compile(r'[,;|\t"\r\n]')
 _FORMULA = re.compile(r"[=@]|[+-](?![\d\s.,]*$)")
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -140,15 +141,13 @@ def _warn_of_formulas(frame: "pl.DataFrame", path: str | os.PathLike[str]) -> No
 
 
 def _delimited(separator: str, columns: Sequence[str], rows: Rows) -> str:
-    def line(row: Sequence[Any]) -> str:
-        # The writer quotes the characters of its line end, so it must be told of both.
-        buffer.seek(0)
-        buffer.truncate()
-        writer.writerow([v if type(v) in {str, int, float} else cell_text(v) for v in row])
-        return buffer.getvalue()[:-2] + "\n"
+    def field(value: Any) -> str:
+        text = cell_text(value)
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=separator, lineterminator="\r\n")
+    def line(row: Sequence[Any]) -> str:
+        return (separator.join(map(field, row)) or '""') + "\n"
+
     return line(columns) + "".join(map(line, rows))
 
 

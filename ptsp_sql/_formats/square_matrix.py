@@ -49,7 +49,7 @@ def plain_layout(grid: Grid, known: Sequence[str] | None) -> Layout | None:
     """The layout, if the grid is a square of numbers with labels on at most one side."""
     cells = grid.cells
     width = cells.width
-    if cells.height > width + TOP_ROWS:
+    if cells.height > width + TOP_ROWS or (width == 1 and not are_numbers(cells[:, 0])[-1]):
         return None
     full = (row for row in range(cells.height) if _row(grid, row).null_count() <= (width > 2))
     top = next(full, 0)
