@@ -1,5 +1,9 @@
-"""Registry entries."""
+"""The registry entries of the published PTSP methods."""
 
 from ptsp_solver._algorithm import Algorithm
+from ptsp_solver._papers.bianchi.catalog import ALGORITHMS as BIANCHI
+from ptsp_solver._papers.janacek.catalog import ALGORITHMS as JANACEK
+from ptsp_solver._papers.liu.catalog import ALGORITHMS as LIU
+from ptsp_solver._papers.weiler.catalog import ALGORITHMS as WEILER
 
-ALGORITHMS: tuple[Algorithm, ...] = ()
+ALGORITHMS: tuple[Algorithm, ...] = (*WEILER, *BIANCHI, *LIU, *JANACEK)

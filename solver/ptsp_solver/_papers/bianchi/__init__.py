@@ -1,0 +1,1 @@
+"""Bianchi: ant colonies, and their random baseline."""

@@ -1,0 +1,1 @@
+"""Janáček and Hurtík: chain inversion and exchange, and the tours that they start from."""

@@ -1,0 +1,1 @@
+"""Liu: a genetic algorithm with a choice of initial solution generators."""

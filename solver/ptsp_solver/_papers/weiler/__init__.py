@@ -1,0 +1,1 @@
+"""Weiler, Biesinger, Hu and Raidl: constructions, exact local search, VND and VNS."""
