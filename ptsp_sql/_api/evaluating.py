@@ -95,7 +95,7 @@ def evaluate(
         days = 10_000 if samples is None else samples
         estimate = ptsp_solver.sampled_length(problem, order, days, seed=seed)
         value, interval = estimate.mean, (estimate.low, estimate.high)
-    tour_id: int | None
+    names, tour_id = None, None
     try:
         with writing(db) as session:
             names = setting.store(session)

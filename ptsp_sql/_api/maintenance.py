@@ -49,4 +49,6 @@ def check(*, db: Db = None) -> pl.DataFrame:
     Returns one row for each fault, so a sound store gives an empty frame.
     """
     with reading(db) as session:
-        return pl.concat([session.frame("check.structure"), session.frame("check.values")])
+        faults = session.frame("check.structure")
+        damaged = faults.filter(relation="instances")["id"].to_list()
+        return pl.concat([faults, session.frame("check.values", damaged=damaged)])

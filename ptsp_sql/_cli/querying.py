@@ -47,11 +47,13 @@ def query(
     `ptsp schema` lists what there is to query. FROM 'my.csv' joins a file of your own.
     """
     from ptsp_sql._api import querying
+    from ptsp_sql._api.targets import check_target
 
     if (sql is None) == (file is None):
         raise click.UsageError("Give either SQL or --file.")
     text = _decoded(file) if file else str(sql)
     if output is not None:
+        check_target(output, db, *given["tables"].values())
         print_frame(querying.query(text, db=db, **given), format, output, db)
     elif answer := querying.query_rows(text, db=db, **given):
         print_rows(*answer, format)

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import duckdb
+
 from ptsp_sql._errors import PtspWarning, StoreBusyError, StoreError
 from ptsp_sql._store import schema
-from ptsp_sql._store.attachment import opened
+from ptsp_sql._store.attachment import is_interruption, opened
 from ptsp_sql._store.location import Db, require_writable, spool_folder, spooled, store_path
 from ptsp_sql._store.merge import merge_from
 from ptsp_sql._store.session import Session
@@ -79,7 +81,9 @@ def take_in_spool(session: Session, path: Path) -> None:
             # Merging twice adds nothing, so a crash between these two lines is harmless.
             merge_from(session, file)
             file.unlink()
-        except (StoreError, OSError) as error:
+        except (StoreError, OSError, duckdb.Error) as error:
+            if is_interruption(error):
+                raise
             _warn(f"couldn't take in {file}, which stays where it is: {error}")
     with suppress(OSError):
         spool_folder(path).rmdir()

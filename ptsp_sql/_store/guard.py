@@ -9,13 +9,15 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
+from typing import ClassVar
 
 import duckdb
 import sqlglot
 from sqlglot import exp
 from sqlglot.dialects import DIALECTS
+from sqlglot.dialects.duckdb import DuckDB
 from sqlglot.errors import ParseError, SqlglotError
-from sqlglot.tokens import Token, TokenType
+from sqlglot.tokenizer_core import Token, TokenType
 
 from ptsp_sql._errors import PtspError
 
@@ -31,6 +33,12 @@ _WRITING_FUNCTIONS = {
     "json_execute_serialized_sql",
     "query",
 }
+
+
+class _Tokenizer(DuckDB.Tokenizer):
+    """sqlglot's own takes all that follows a word such as EXPLAIN for one string."""
+
+    COMMANDS: ClassVar[set[TokenType]] = set()
 
 
 def translated(sql: str, dialect: str) -> str:
@@ -77,7 +85,7 @@ def require_reading(sql: str) -> None:
 
 def _split(sql: str) -> list[list[Token]]:
     statements: list[list[Token]] = [[]]
-    for token in sqlglot.tokenize(sql, read="duckdb"):
+    for token in _Tokenizer(dialect="duckdb").tokenize(sql):
         if token.token_type is TokenType.SEMICOLON:
             statements.append([])
         else:
@@ -86,13 +94,12 @@ def _split(sql: str) -> list[list[Token]]:
 
 
 def _only_reads(sql: str, tokens: list[Token]) -> bool:
-    text = sql[tokens[0].start : tokens[-1].end + 1]
     if tokens[0].text.upper() == "EXPLAIN":
         # With ANALYZE the statement is run, so it must pass by itself.
-        explained = text[len("EXPLAIN") :].strip()
-        if explained[: len("ANALYZE")].upper() == "ANALYZE":
-            explained = explained[len("ANALYZE") :]
-        return all(_only_reads(explained, inner) for inner in _split(explained))
+        tokens = _explained(tokens[1:])
+    if not tokens:
+        return False
+    text = sql[tokens[0].start : tokens[-1].end + 1]
     words = [token for token in tokens if token.token_type is not TokenType.STRING]
     for word, after in pairwise(words):
         if word.text.lower() in _WRITING_FUNCTIONS and after.token_type is TokenType.L_PAREN:
@@ -105,6 +112,14 @@ def _only_reads(sql: str, tokens: list[Token]) -> bool:
         kinds = {statement.type for statement in duckdb.extract_statements(text)}
         return kinds == {duckdb.StatementType.SELECT} and not bare & _WRITING_WORDS
     return isinstance(tree, _READS) and tree.find(*_WRITES) is None
+
+
+def _explained(tokens: list[Token]) -> list[Token]:
+    """What follows EXPLAIN's options."""
+    words = [token.text.upper() for token in tokens]
+    if words[:2] in (["(", "ANALYZE"], ["(", "FORMAT"]) and ")" in words:
+        return tokens[words.index(")") + 1 :]
+    return tokens[words[:1] == ["ANALYZE"] :]
 
 
 @contextmanager

@@ -97,7 +97,7 @@ def add_runs(session: Session, runs: Sequence[tuple[int, int, RunRecord]]) -> li
         for step, point in enumerate(run.trace, start=1)
     ]
     incoming = (
-        pl.DataFrame(columns).with_row_index("arrival").filter(pl.Series(is_kept, dtype=bool))
+        pl.DataFrame(columns).with_row_index("arrival").filter(pl.Series(is_kept, dtype=pl.Boolean))
     )
     session.stage("incoming_runs", incoming.unique("run_key"))
     schema = {"run_key": pl.String, "step": pl.Int32} | TRACE

@@ -84,6 +84,11 @@ def to_frame(relation: duckdb.DuckDBPyRelation) -> "pl.DataFrame":
             f"{f'epoch_us(#{i})' if name in intervals else f'#{i}'} AS {identifier(name)}"
             for i, name in enumerate(names, start=1)
         )
-        relation = relation.query("answer", f"SELECT {', '.join(cells)} FROM answer")
-    frame = pl.DataFrame(relation)
-    return frame.cast(dict.fromkeys(intervals, pl.Duration("us"))) if intervals else frame
+        relation = relation.select(", ".join(cells))
+    frame = pl.DataFrame(relation).cast(dict.fromkeys(intervals, pl.Duration("us")))
+    for name, kind in zip(names, relation.types, strict=True):
+        # A sum of integers is a HUGEINT, which would arrive as a decimal.
+        if kind.id == "hugeint":
+            with suppress(pl.exceptions.PolarsError):
+                frame = frame.cast({name: pl.Int64})
+    return frame

@@ -54,7 +54,7 @@ WITH checkable AS (
     FROM runs
     JOIN tours USING (tour_id, instance_id)
     JOIN instances USING (instance_id)
-    WHERE list_sort(nodes) = range(1, n + 1)
+    WHERE list_sort(nodes) = range(1, n + 1) AND NOT list_contains($damaged::INTEGER[], instance_id)
 ),
 -- The error of a difference is relative to its terms, so each value comes with a scale.
 compared (run_id, quantity, stored, recomputed, scale) AS (

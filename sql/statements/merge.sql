@@ -90,7 +90,7 @@ LEFT JOIN other.experiments USING (experiment_id)
 LEFT JOIN tagged USING (run_id);
 
 CREATE OR REPLACE TEMP VIEW incoming_traces AS
-SELECT run_key, traces.* FROM other.traces JOIN other.runs USING (run_id);
+SELECT run_key, traces.* EXCLUDE (run_id) FROM other.traces JOIN other.runs USING (run_id);
 
 -- name: finish
 DROP VIEW incoming_traces;

@@ -1,0 +1,85 @@
+"""What the commands cost beyond their work: compilation, imports and the store.
+
+Usage: python benchmarks/startup.py [INSTANCE]
+
+The default instance is 783 random points. The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+TIME_LIMIT = 1.0
+QUERY = "SELECT instance, algorithm, objective FROM results"
+
+
+class Timed(NamedTuple):
+    wall: float
+    cpu: float
+    stdout: str
+    stderr: str
+
+
+def ptsp(folder: Path, *words: str, python: tuple[str, ...] = ()) -> Timed:
+    """Run a command with a store and a compile cache of its own."""
+    own = {"PTSP_DB": str(folder / "ptsp.duckdb"), "NUMBA_CACHE_DIR": str(folder / "cache")}
+    command = [sys.executable, *python, "-m", "ptsp_sql", *words]
+    wall, cpu = time.perf_counter(), sum(os.times()[2:4])
+    done = subprocess.run(command, env=os.environ | own, capture_output=True, text=True, check=True)
+    return Timed(time.perf_counter() - wall, sum(os.times()[2:4]) - cpu, done.stdout, done.stderr)
+
+
+def report(name: str, trials: list[Timed], target: float, work: float = 0.0) -> bool:
+    wall = statistics.median(trial.wall for trial in trials) - work
+    cpu = statistics.median(trial.cpu for trial in trials) - work
+    print(f"| {name} | {wall:.2f} | {cpu:.2f} | {target:g} |")
+    return wall <= target
+
+
+def measure(folder: Path, instance: Path, repeats: int) -> bool:
+    solve = ("solve", str(instance), "-p", "0.3", "--time-limit", str(TIME_LIMIT), "--format=json")
+    first = ptsp(folder, *solve)
+    later = [ptsp(folder, *solve) for _ in range(repeats)]
+    print("| Command | Seconds | CPU seconds | Target |\n| --- | ---: | ---: | ---: |")
+    met = [
+        report("First solve, beyond its time limit", [first], 25, TIME_LIMIT),
+        report("Later solves, beyond their time limit", later, 1.5, TIME_LIMIT),
+    ]
+    facts = {
+        "The first solve says that it compiles": "Compiling" in first.stderr,
+        "Later solves don't compile": not any("Compiling" in trial.stderr for trial in later),
+        "Later solves search for their whole time limit": all(
+            json.loads(trial.stdout)["seconds"] >= 0.95 * TIME_LIMIT for trial in later
+        ),
+    }
+    for words in (["--help"], ["query", QUERY]):
+        met.append(report(f"`{words[0]}`", [ptsp(folder, *words) for _ in range(repeats)], 0.5))
+        imports = ptsp(folder, *words, python=("-X", "importtime")).stderr
+        facts[f"`{words[0]}` doesn't import Numba"] = "numba" not in imports.split()
+    print()
+    for fact, holds in facts.items():
+        print(f"{fact}: {'yes' if holds else 'NO'}")
+    return all([*met, *facts.values()])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", nargs="?", type=Path)
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        points, rng = Path(folder, "points.csv"), random.Random(0)
+        points.write_text("x,y\n" + "".join(f"{rng.random()},{rng.random()}\n" for _ in range(783)))
+        sys.exit(not measure(Path(folder), arguments.instance or points, arguments.repeats))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+import duckdb
+import numpy as np
+import pytest
+
+import ptsp_sql
+from ptsp_sql._api.setting import resolve_setting
+from ptsp_sql._store.access import writing
+from ptsp_sql._store.runs import RunRecord, add_runs
+
+
+def store_runs(db, runs, **setting):
+    found = resolve_setting(db, np.eye(4)[:, :2], ptsp_sql.ReadOptions(), p=1, **setting)
+    with writing(db) as session:
+        instance, scenario = found.store(session)
+        fields = {"status": "completed", "tour": np.arange(4)}
+        add_runs(session, [(instance.id, scenario.id, RunRecord(**fields | run)) for run in runs])
+
+
+RUNS = [
+    {"algorithm": "a", "objective": 100, "parameters": {"x": 1, "y": 2}},
+    {"algorithm": "a", "objective": 120, "parameters": {"y": 2, "x": 1}},
+    {"algorithm": "b", "objective": 200, "time_limit": 1.0, "threads": 2},
+    {"algorithm": "b", "objective": 80, "time_limit": 5.0},
+    {"algorithm": "b", "status": "failed", "tour": None, "error": "boom"},
+]
+
+
+def test_the_leaderboard_groups_by_configuration(db):
+    store_runs(db, [*RUNS, {"algorithm": "c", "objective": 50, "status": "interrupted"}])
+    board = ptsp_sql.query(
+        "SELECT configuration, runs, best, mean, spread, gap, best_gap FROM leaderboard"
+    )
+    assert board.rows() == [
+        ("b time_limit=5.0", 1, 80, 80, None, 60, 60),
+        ('a {"x": 1, "y": 2}', 2, 100, 110, pytest.approx(200**0.5), 120, 100),
+        ("b time_limit=1.0 threads=2", 1, 200, 200, None, 300, 300),
+    ]
+
+
+@pytest.mark.parametrize("shift", [0, -400])
+def test_higher_is_better_for_hppit(db, shift):
+    runs = [run | {"objective": run["objective"] + shift} for run in RUNS[:4]]
+    store_runs(db, runs, profits=np.ones((4, 4)))
+    board = ptsp_sql.query("SELECT best, worst, gap FROM leaderboard")
+    assert board.rows() == [
+        (200 + shift, 200 + shift, 0),
+        (120 + shift, 100 + shift, 45),
+        (80 + shift, 80 + shift, 60),
+    ]
+
+
+def test_every_relation_works_in_a_plain_client_and_is_commented(db, customers):
+    ptsp_sql.solve(customers)
+    with duckdb.connect(db, read_only=True) as client:
+        for (view,) in client.sql(
+            "SELECT view_name FROM duckdb_views() WHERE NOT internal"
+        ).fetchall():
+            assert client.sql(f"FROM {view}").fetchall() or "profits" in view, view
+        for kind in ("table", "view", "column", "function"):
+            rows = client.sql(
+                f"SELECT {kind}_name, comment FROM duckdb_{kind}s() WHERE NOT internal"
+            ).fetchall()
+            assert rows
+            assert [name for name, comment in rows if not comment] == []
+        tags = client.sql("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchall()
+        assert tags[0][0]["storage_version"].startswith("v1.4")
