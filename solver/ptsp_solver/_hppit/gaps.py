@@ -2,9 +2,7 @@
 
 from typing import NamedTuple, Self
 
-import numpy as np
-
-from ptsp_solver._hppit.model import Matrices, Numbers, Route
+from ptsp_solver._hppit.model import Matrices, Numbers, Route, aligned_rows
 from ptsp_solver._jit import compiled
 
 
@@ -22,7 +20,7 @@ class Survey(NamedTuple):
 
     @classmethod
     def of(cls, m: Matrices) -> Self:
-        return cls(*np.zeros((4, m.lead.shape[1]), m.lead.dtype))
+        return cls(*aligned_rows(4, m.lead.shape[1], m.lead.dtype))
 
 
 @compiled(_nrt=False)

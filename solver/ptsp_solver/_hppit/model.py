@@ -7,7 +7,7 @@ numbering, with the depot at both ends. Gap g of a route lies between its places
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ptsp_solver._arrays import Tour
 from ptsp_solver._distance import dense
@@ -17,6 +17,8 @@ Route: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares the kernels a test for a negative index at every look-up."""
 Numbers: TypeAlias = NDArray[Any]
 """Floats in the paper's methods, and integers in `auto`."""
+
+_CACHE_LINE = 64
 
 
 class Matrices(NamedTuple):
@@ -62,3 +64,11 @@ class Model:
 def closed(customers: ArrayLike) -> Route:
     """The route that visits these customers in order."""
     return np.pad(np.asarray(customers, dtype=np.uint32), 1)
+
+
+def aligned_rows(count: int, width: int, number: DTypeLike) -> Numbers:
+    """Zeros that begin on a cache line. A vector that straddles two is much slower to store."""
+    size = count * width * np.dtype(number).itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    offset = -memory.ctypes.data % _CACHE_LINE
+    return memory[offset : offset + size].view(number).reshape(count, width)

@@ -2,21 +2,27 @@
 
 from ptsp_solver._arrays import Tour
 from ptsp_solver._control import Control
+from ptsp_solver._hppit.builders import next_insertion
 from ptsp_solver._hppit.exact import MAX_CUSTOMERS, optimal_route
+from ptsp_solver._hppit.landscape import landscape
+from ptsp_solver._hppit.memetic import evolve
 from ptsp_solver._hppit.model import Model
-from ptsp_solver._hppit.swaps import swap_ascent
 from ptsp_solver._problem import Problem
 
 
 def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
-    """Solve a small problem exactly, and improve a built tour otherwise."""
+    """Solve a small problem exactly, and search a larger one until the budget is spent."""
     model = Model(problem)
-    route = model.route(control.starting_tour("tb3"))
-    if exact and model.size - 1 <= MAX_CUSTOMERS:
+    customers = model.size - 1
+    start = next_insertion(model, control) if control.start is None else model.route(control.start)
+    control.offer(model.tour(start))
+    if customers <= (MAX_CUSTOMERS if exact else 1):
         optimum = optimal_route(model, control)
         if optimum is not None:
             control.offer(model.tour(optimum))
             control.optimal = True
-    else:
-        swap_ascent(model, control, route)
+        return control.best_tour
+    control.default_budget(seconds=min(10.0, max(0.25, customers**2 / 2000)))
+    if not control.out_of_time():
+        evolve(model, landscape(model, control), control, start)
     return control.best_tour

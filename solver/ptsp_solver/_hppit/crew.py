@@ -1,0 +1,66 @@
+"""The threads that run the search's kernels, while the caller watches the clock."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Self, TypeVar
+
+import numpy as np
+
+from ptsp_solver._control import Control
+from ptsp_solver._hppit.breeding import Brood, breed
+from ptsp_solver._hppit.landscape import Landscape
+from ptsp_solver._hppit.walk import Walk
+
+_T = TypeVar("_T")
+_WATCH_SECONDS = 0.01
+
+
+class Crew:
+    """Runs kernels in other threads, and raises their `halt` flag when time is up.
+
+    That takes the place of slicing, as one descent of a large problem outlasts any slice. A brood
+    comes out the same with any number of threads.
+    """
+
+    def __init__(self, land: Landscape, control: Control) -> None:
+        self._land, self._control = land, control
+        self._seed = int(control.rng.integers(1 << 63))
+        self._walks = [Walk.on(land, self._seed)]
+        self._pool = ThreadPoolExecutor(control.threads)
+        self._compiled = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._halt()
+        self._pool.shutdown()
+
+    def run(self, task: Callable[[Walk], _T]) -> _T:
+        return self._results([self._pool.submit(task, self._walks[0])])[0]
+
+    def breed(self, brood: Brood) -> None:
+        if not self._compiled:
+            # An empty job compiles the kernels in this thread, where Ctrl-C can end that.
+            breed(self._land, self._walks[0], brood, np.arange(0))
+            self._compiled = True
+        count = min(self._control.threads, len(brood.routes))
+        while len(self._walks) < count:
+            self._walks.append(Walk.on(self._land, self._seed))
+        shares = [np.arange(first, len(brood.routes), count) for first in range(count)]
+        self._results(
+            [
+                self._pool.submit(breed, self._land, walk, brood, share)
+                for walk, share in zip(self._walks, shares, strict=False)
+            ]
+        )
+
+    def _results(self, futures: list[Future[_T]]) -> list[_T]:
+        while wait(futures, _WATCH_SECONDS).not_done:
+            if self._control.out_of_time():
+                self._halt()
+        return [future.result() for future in futures]
+
+    def _halt(self) -> None:
+        for walk in self._walks:
+            walk.halt[0] = True

@@ -1,0 +1,73 @@
+"""The first population, as large and as well annealed as the budget allows."""
+
+import math
+
+import numpy as np
+
+from ptsp_solver._control import Control
+from ptsp_solver._hppit.model import Route, closed
+from ptsp_solver._hppit.population import Population
+from ptsp_solver._hppit.temperature import Melting
+
+_SIZE = 0.2
+"""The population is this times the square root of the budget, counted in sweeps."""
+_LEAST_SIZE, _MOST_SIZE = 4, 300
+_LEAST_SHARE, _MOST_SHARE = 0.15, 0.7
+"""Of the budget, for annealing. It gets most where there is no time for many generations."""
+_HOT, _COLD = 1.0, 0.2
+"""Annealing cools between these multiples of the melting temperature."""
+_STAGES, _STAGE_SWEEPS = 6, 20
+
+
+def found(population: Population, control: Control, melting: Melting) -> None:
+    """Add founders to a population of one.
+
+    Annealing tends to one region of the space, so at least half of them are plain local optima.
+    """
+    n = population.routes.shape[1] - 1
+    if control.iteration_limit is None:
+        parallel = control.threads
+        budget = 1 + int(_seconds_left(control) * parallel / melting.sweep_seconds)
+    else:
+        parallel, budget = 1, control.iteration_limit - control.iterations
+    size = min(max(round(_SIZE * math.sqrt(budget)), _LEAST_SIZE, 2 * parallel), _MOST_SIZE, budget)
+    share = min(max(3 * n * parallel / budget, _LEAST_SHARE), _MOST_SHARE)
+    batches = min(max(int(share * budget / (2 * n * parallel)), 1), max(size // (2 * parallel), 1))
+    annealed = min(batches * parallel, int(share * budget))
+    routes = np.array([closed(control.rng.permutation(n - 1) + 1) for _ in range(size)])
+    if annealed:
+        _anneal(population, control, melting, routes[:annealed], share, int(share * budget))
+    if control.iteration_limit is not None:
+        size = min(size, annealed + control.iteration_limit - control.iterations)
+    if size > annealed and not control.out_of_time():
+        population.add(population.settle(routes[annealed:size]))
+
+
+def _anneal(
+    population: Population,
+    control: Control,
+    melting: Melting,
+    routes: Route,
+    share: float,
+    iterations: int,
+) -> None:
+    """Cool in stages. Each gives a tour to report, and the pace from which to plan the next."""
+    stages = min(max(iterations // len(routes) // _STAGE_SWEEPS, 1), _STAGES)
+    length = iterations // len(routes) // stages
+    levels = (melting.temperature * np.geomspace(_HOT, _COLD, stages + 1)).tolist()
+    timed = control.iteration_limit is None
+    end = control.clock.elapsed() + share * _seconds_left(control) if timed else math.inf
+    for stage in range(stages):
+        began = control.clock.elapsed()
+        brood = population.settle(routes, length - 1, levels[stage], levels[stage + 1])
+        routes, now = brood.routes, control.clock.elapsed()
+        if control.out_of_time() or now >= end:
+            break
+        if timed and stage + 1 < stages:
+            length = 1 + int(length * (end - now) / (stages - stage - 1) / max(now - began, 1e-6))
+    population.add(brood)
+
+
+def _seconds_left(control: Control) -> float:
+    assert control.time_limit is not None
+    return max(0.0, control.time_limit - control.clock.elapsed())

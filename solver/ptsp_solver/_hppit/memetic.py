@@ -1,0 +1,85 @@
+"""The memetic search: annealed founders, then generations of crossover and descent."""
+
+from functools import partial
+
+import numpy as np
+
+from ptsp_solver._arrays import Floats, Ints
+from ptsp_solver._control import Control
+from ptsp_solver._hppit.breeding import ARCS, FOUND, KICK, SCATTERED, STRETCH
+from ptsp_solver._hppit.crew import Crew
+from ptsp_solver._hppit.founders import found
+from ptsp_solver._hppit.landscape import Landscape
+from ptsp_solver._hppit.model import Model, Route
+from ptsp_solver._hppit.population import Population
+from ptsp_solver._hppit.temperature import melt
+
+_SPACING = 0.6
+"""The least distance between survivors at first, as a share of that between founders."""
+_MEMORY = 0.9
+_BASE_CHANCE = 0.2
+
+
+def evolve(model: Model, land: Landscape, control: Control, start: Route) -> None:
+    """Search until the budget is spent, and offer each new best tour.
+
+    The spacing of the population falls to nothing over the budget, so that the search converges
+    when it ends and not before.
+    """
+    with Crew(land, control) as crew:
+        population = Population(model, land, control, crew)
+        population.add(population.settle(start[None]))
+        if not control.should_stop():
+            found(population, control, crew.run(partial(melt, land, control.clock)))
+        left = _left(control)
+        if control.should_stop():
+            return
+        distances = population.select(len(population.routes), 0.0)[1]
+        spacing, variations = _SPACING * distances[1:].mean() / left, _Variations(land)
+        while not control.should_stop():
+            _generation(population, control, variations, spacing * _left(control))
+
+
+class _Variations:
+    """Which variation suits depends on the balance of profit and cost, so it is learnt."""
+
+    def __init__(self, land: Landscape) -> None:
+        useful = [STRETCH, KICK] + [SCATTERED] * land.with_profits + [ARCS] * land.with_costs
+        self._useful = np.array(useful)
+        self._tries, self._gains = np.zeros((2, FOUND))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Ints:
+        """Choose by the recent gain for each try."""
+        rates = ((self._gains + 1e-3) / (self._tries + 1))[self._useful]
+        chances = np.cumsum(rates / rates.sum() + _BASE_CHANCE)
+        return self._useful[np.searchsorted(chances, rng.random(count) * chances[-1])]
+
+    def learn(self, tried: Ints, gains: Floats) -> None:
+        self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=FOUND)
+        self._gains = _MEMORY * self._gains + np.bincount(tried, gains, minlength=FOUND)
+
+
+def _generation(
+    population: Population, control: Control, variations: _Variations, spacing: float
+) -> None:
+    """Give each member a child by a random mate, and keep as many as there were."""
+    count = size = len(population.routes)
+    if control.iteration_limit is not None:
+        count = min(size, control.iteration_limit - control.iterations)
+    mates = (np.arange(count) + control.rng.integers(1, size, count)) % size
+    tried, before = variations.draw(control.rng, count), population.values[:count]
+    brood = population.cross(population.routes[:count], population.routes[mates], tried)
+    if control.should_stop():
+        return
+    population.add(brood)
+    taken = population.select(size, spacing)[0]
+    survived, gains = taken[taken >= size] - size, np.zeros(count)
+    gains[survived] = np.maximum(brood.values[survived] - before[survived], 0)
+    variations.learn(tried, gains)
+
+
+def _left(control: Control) -> float:
+    """The share of the budget that is left. An iteration budget must repeat, whatever the clock."""
+    if control.iteration_limit is not None:
+        return 1 - control.iterations / control.iteration_limit
+    return 1 - (control.fraction() or 0.0)

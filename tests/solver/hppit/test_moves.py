@@ -1,0 +1,100 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ptsp_solver import Problem
+from ptsp_solver._control import Control
+from ptsp_solver._hppit.annealing import descend, doubled_value
+from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
+from ptsp_solver._hppit.landscape import landscape
+from ptsp_solver._hppit.model import Model, closed
+from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
+from ptsp_solver._hppit.survival import survivors
+from ptsp_solver._hppit.walk import Walk, index_gaps
+
+seeds = st.integers(0, 2**32)
+
+
+def random_walk(seed, symmetric=False):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(3, 20))
+    D, B = rng.integers(1, 100, (2, n, n))
+    problem = Problem(matrix=D + D.T if symmetric else D, profits=B)
+    land = landscape(Model(problem), Control(problem))
+    walk = Walk.on(land, seed)
+    walk.state[0] = seed
+    walk.route[:] = closed(rng.permutation(n - 1) + 1)
+    index_gaps(land, walk, 1, n)
+    return land, walk, n
+
+
+def doubled(land, route):
+    lead, cost = land.m.lead.tolist(), land.m.cost.tolist()
+    profit = sum(lead[a][b] for a, b in itertools.combinations(route, 2))
+    return profit - 2 * sum(cost[a][b] for a, b in itertools.pairwise(route))
+
+
+def is_route(route):
+    return route[0] == route[-1] == 0 and sorted(route[:-1]) == list(range(len(route) - 1))
+
+
+@given(seeds, st.booleans(), st.sampled_from([0.0, 1e6, 1e8]))
+def test_each_gain_is_the_difference_of_two_full_evaluations(seed, symmetric, temperature):
+    land, walk, n = random_walk(seed, symmetric)
+    moves = [
+        lambda v: insert_node(land, walk, v or 1, 1, n, temperature),
+        lambda v: move_segment(land, walk, v, temperature),
+        lambda v: reverse_segment(land, walk, v, temperature),
+    ]
+    for v, move in itertools.product(range(n), moves[: 2 + symmetric]):
+        before = doubled(land, walk.route)
+        gain = move(v)
+        assert is_route(walk.route)
+        assert doubled(land, walk.route) == before + 2 * gain
+        assert gain >= 0 or temperature > 0
+    assert doubled_value(land, walk) == doubled(land, walk.route)
+
+
+@given(seeds)
+def test_a_descent_leaves_no_gaining_insertion(seed):
+    land, walk, n = random_walk(seed)
+    descend(land, walk)
+    value = doubled(land, walk.route)
+    for i, j in itertools.permutations(range(1, n), 2):
+        route = walk.route.tolist()
+        route.insert(j, route.pop(i))
+        assert doubled(land, route) <= value
+
+
+@given(seeds, st.booleans())
+def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, scattered):
+    _, walk, n = random_walk(seed)
+    parent, mate = walk.route.copy(), closed(np.arange(1, n))
+    cross_orders(walk, mate, scattered)
+    assert is_route(walk.route)
+    moved = walk.route[walk.route != parent].tolist()
+    assert moved == sorted(moved)
+
+
+@given(seeds)
+def test_edge_assembly_makes_one_tour(seed):
+    land, walk, n = random_walk(seed)
+    cross_arcs(land, walk, closed(np.arange(1, n)))
+    assert is_route(walk.route)
+
+
+def test_edge_assembly_takes_over_a_whole_cycle_of_arcs():
+    land, walk, n = random_walk(0)
+    mate = walk.route[[0, 4, 5, 1, 2, 3, *range(6, n + 1)]]
+    cross_arcs(land, walk, mate)
+    assert walk.route.tolist() == mate.tolist()
+
+
+@pytest.mark.parametrize(("spacing", "rows"), [(0, [0, 2, 3]), (2, [0, 3, 2])])
+def test_survivors_are_the_best_that_keep_their_distance(spacing, rows):
+    orders = [[1, 2, 3, 4], [1, 2, 3, 4], [2, 1, 3, 4], [4, 3, 2, 1]]
+    routes, values = np.array([closed(order) for order in orders]), np.array([9, 9, 8, 1])
+    assert survivors(routes, values, 3, float(spacing), (1, 0))[0].tolist() == rows
