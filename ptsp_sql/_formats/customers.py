@@ -36,7 +36,7 @@ def read_customers(table: Table, wanted: Metric | None, options: ReadOptions) ->
         if len(stated) == 1 and stated[0] in set(Metric) - {Metric.EXPLICIT, Metric.NONE}:
             metric = Metric(stated[0])
             used.add(roles["metric"])
-    depot = _depot(table) if "depot" in roles else None
+    depot = find_depot(table)
     return InstanceData(
         name="",
         labels=_labels(table, used),
@@ -93,8 +93,10 @@ def _labels(table: Table, used: set[int]) -> list[str]:
     return numbered(len(table))
 
 
-def _depot(table: Table) -> int | None:
-    j = table.roles["depot"]
+def find_depot(table: Table) -> int | None:
+    """The row that the depot column marks, if there is one."""
+    if (j := table.roles.get("depot")) is None:
+        return None
     cells: pl.Series = table.column(j)
     flags = cells.str.to_lowercase().fill_null("no")
     if (row := first_true(~flags.is_in(_YES + _NO))) is not None:

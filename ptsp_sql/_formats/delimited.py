@@ -107,8 +107,14 @@ def _regularised(text: Text, separator: str) -> tuple[str, NDArray[np.int64], in
     output, starts, width = io.StringIO(), [1], 1
     writer = csv.writer(output, delimiter=separator, quoting=csv.QUOTE_ALL, lineterminator="\n")
     row: list[str] = []
+    offset = 0
     try:
         for row in reader:
+            if reader.line_num > starts[-1]:
+                # Two stray quotes would pair up, and swallow the rows between them.
+                lines = io.StringIO(text.content[offset : stream.tell()])
+                list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+            offset = stream.tell()
             writer.writerow(row)
             starts.append(reader.line_num + 1)
             width = max(width, len(row))

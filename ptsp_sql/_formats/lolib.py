@@ -8,7 +8,8 @@ from ptsp_sql._formats.stream import Stream
 from ptsp_sql._formats.text import Text
 
 _HEAD = re.compile(
-    r"\s*+(?:(?=[^\n]*[^\W\d])[^\n]*+\n\s*+)?([1-9][0-9]{0,17})[ \t]*\n(?=\s*+[-+\d][^\n,;]*+(\n|$))"
+    r"\s*+(?:(?=[^\n]*[^\W\d])[^\n]*+\n\s*+)?([1-9][0-9]{0,17})[ \t]*\n"
+    r"(?=\s*+[-+\d][^\n,;]*+(\n|$))"
 )
 
 

@@ -41,8 +41,9 @@ class Matrix(NamedTuple):
             raise InputError(self.source, f"the instance has no node {listed(unknown)}")
         if unknown:
             warn(self.source, f"left out {listed(unknown)}, which the customer list lacks")
-        order = positions.to_numpy().astype(np.int64)
-        return self.values[np.ix_(order, order)]
+        order = positions.to_numpy()
+        values: Floats = self.values[np.ix_(order, order)]
+        return values
 
 
 def checked_entries(values: Floats, meaning: Meaning, fault: Fault) -> Floats:

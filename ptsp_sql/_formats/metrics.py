@@ -48,6 +48,8 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
         return data
     if points is None:
         raise refusal("there are no coordinates")
+    if data.metric in {Metric.EXPLICIT, Metric.NONE} and not data.geographic:
+        raise refusal("the coordinates that come with a matrix serve only for plots")
     if metric not in _ANY_DIMENSION and points.shape[1] != 2 + (metric in THREE_DIMENSIONAL):
         raise refusal(f"the nodes have {points.shape[1]} coordinates")
     if data.geographic and metric is not Metric.HAVERSINE:

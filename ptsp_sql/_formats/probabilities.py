@@ -7,8 +7,9 @@ import polars as pl
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.customers import find_depot
 from ptsp_sql._formats.grid import Grid
-from ptsp_sql._formats.headers import LABEL, PROBABILITY
+from ptsp_sql._formats.headers import CUSTOMERS
 from ptsp_sql._formats.labels import column_fault, permutation, table_labels
 from ptsp_sql._formats.numbers import Floats, are_numbers, check_probabilities, table_probabilities
 from ptsp_sql._formats.options import DETECT, ReadOptions
@@ -42,7 +43,9 @@ def _from_file(loaded: Text | Grid, labels: Sequence[str], options: ReadOptions)
         positions = permutation(name, found, labels, lambda cause, _: InputError(name, cause))
     else:
         table = _find(as_grid(loaded, options), options)
-        values = table_probabilities(table, options)
+        # Only the depot's probability may be empty.
+        gaps = table.column(table.roles["probability"]).has_nulls()
+        values = table_probabilities(table, options, find_depot(table) if gaps else None)
         if "label" not in table.roles:
             return _by_position(name, values, labels)
         j = table.roles["label"]
@@ -52,7 +55,8 @@ def _from_file(loaded: Text | Grid, labels: Sequence[str], options: ReadOptions)
 
 def _find(grid: Grid, options: ReadOptions) -> Table:
     width = grid.cells.width
-    table = find_table(grid, {"label": LABEL, "probability": PROBABILITY}, options, {"probability"})
+    spellings = {role: CUSTOMERS[role] for role in ("label", "probability", "depot")}
+    table = find_table(grid, spellings, options, {"probability"})
     if table is None:
         first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
         if width > 2 or grid.kind == "frame" or not are_numbers(first)[0]:

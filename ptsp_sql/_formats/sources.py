@@ -1,6 +1,5 @@
 """Opening whatever a user hands over. The content tells the format, not the name."""
 
-import io
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -10,12 +9,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ptsp_sql._errors import InputError
-from ptsp_sql._formats import limits
 from ptsp_sql._formats.delimited import read_delimited
 from ptsp_sql._formats.files import read_bytes
 from ptsp_sql._formats.grid import Grid, from_frame
-from ptsp_sql._formats.messages import library_errors, warn
+from ptsp_sql._formats.messages import warn
 from ptsp_sql._formats.options import ReadOptions, flag
+from ptsp_sql._formats.parquet import is_parquet, read_parquet
 from ptsp_sql._formats.records import is_json, read_json
 from ptsp_sql._formats.table import NoTableError
 from ptsp_sql._formats.text import Text, decode
@@ -78,8 +77,8 @@ def _load(name: str, data: bytes, options: ReadOptions) -> Text | Grid | bytes:
     """Text or a table; a workbook stays as bytes."""
     if data.startswith(b"PK\x03\x04"):
         return data
-    if data.startswith(b"PAR1\x15") or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        return from_frame(name, _read_parquet(name, data))
+    if is_parquet(data):
+        return from_frame(name, read_parquet(name, data))
     for magic, cause in _UNREAD.items():
         if data.startswith(magic):
             raise InputError(name, f"this is {cause}")
@@ -98,11 +97,3 @@ def stem(source: object) -> str | None:
     path = Path(os.fsencode(source).decode(errors="replace"))
     path = Path(path.stem) if path.suffix.lower() == ".gz" else path
     return path.stem if path.suffix[1:2].isalpha() else path.name
-
-
-def _read_parquet(name: str, data: bytes) -> pl.DataFrame:
-    with library_errors(name, "the Parquet data is damaged or cut off"):
-        scan = pl.scan_parquet(io.BytesIO(data))
-        rows = scan.select(pl.len()).collect().item()
-        limits.check_table_size(name, rows, len(scan.collect_schema()))
-        return scan.collect()

@@ -41,6 +41,9 @@ def decode(source: str, data: bytes, encoding: str | None) -> Text:
     stated = marked or encoding or _unmarked_utf16(data)
     try:
         content = data.decode(stated or "utf-8")
+        if encoding:
+            # Some codecs let through lone surrogates, which no table can hold.
+            content.encode()
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         line = max(data.count(end, 0, start) for end in (b"\n", b"\r")) + 1

@@ -35,7 +35,7 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
     metric = _metric(file, wanted)
     by_matrix = metric in {Metric.EXPLICIT, Metric.NONE}
     matrix = _matrix(file, metric) if by_matrix else None
-    nodes, axes = _plot_nodes(file, wanted) if by_matrix else _located_nodes(file, metric)
+    nodes, axes = _plot_nodes(file) if by_matrix else _located_nodes(file, metric)
     labels = numbered(len(nodes.labels) if nodes else file.dimension() or 0)
     coordinates = probabilities = profits = None
     if nodes is not None:
@@ -66,10 +66,6 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
     return replace(with_noted_labels(file, data), extra=noted_columns(file, len(labels)))
 
 
-def _are_distances_wanted(wanted: Metric | None) -> bool:
-    return wanted not in {None, Metric.EXPLICIT, Metric.NONE}
-
-
 def _matrix(file: TsplibFile, metric: Metric) -> Floats | None:
     if (n := file.dimension()) is None:
         raise file.error("a matrix needs a DIMENSION")
@@ -93,16 +89,13 @@ def _located_nodes(file: TsplibFile, metric: Metric) -> tuple[Nodes, int]:
     return read_nodes(file, "NODE_COORD_SECTION", file.dimension(), widths), axes
 
 
-def _plot_nodes(file: TsplibFile, wanted: Metric | None) -> tuple[Nodes | None, int]:
+def _plot_nodes(file: TsplibFile) -> tuple[Nodes | None, int]:
     """The coordinates that come beside a matrix, if any do."""
     section = "DISPLAY_DATA_SECTION"
     if "NODE_COORD_SECTION" in file.sections:
         return _located_nodes(file, Metric.EXPLICIT)
     if section not in file.sections:
         return None, 0
-    if _are_distances_wanted(wanted):
-        cause = f"the metric {wanted} can't apply: display data serves only for plots"
-        raise file.error(cause, section)
     nodes = read_nodes(file, section, file.dimension(), {2, 3})
     return nodes, nodes.values.shape[1]
 
@@ -140,7 +133,7 @@ def _metric(file: TsplibFile, wanted: Metric | None) -> Metric:
         return Metric(kind.lower())
     if not kind and "EDGE_WEIGHT_SECTION" in file.sections:
         return Metric.EXPLICIT
-    if wanted is not None and _are_distances_wanted(wanted):
+    if wanted is not None and wanted not in {Metric.EXPLICIT, Metric.NONE}:
         if wanted is Metric.HAVERSINE:
             raise file.error("TSPLIB doesn't say which coordinate is the latitude; use a table")
         return wanted

@@ -8,7 +8,8 @@ import pytest
 from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._formats import ReadOptions, read_instance
 
-CLEAN = "id,lat,lon,p,depot\n007,48.125,17.5,1,yes\nNA,49.25,-18.75,0.35,\nŽilina,49.25,-18.75,0.123,no\n"
+CLEAN = "id,lat,lon,p,depot\n007,48.125,17.5,1,yes\nNA,49.25,-18.75,0.35,\n"
+CLEAN += "Žilina,49.25,-18.75,0.123,no\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 ROWS = [
     ["id", "lat", "lon", "p", "depot"],
@@ -144,6 +145,7 @@ def test_numbers(file, rows, options, expected):
         (CLEAN.replace("lon", "east"), "line 1: found the columns .*'east'.*--lon-column"),
         (CLEAN.encode().replace(b"NA", b"N\xe9"), "line 3: this is not UTF-8"),
         ('id,x,y\n"two\nlines",1,2\n\nb,1,?', "line 5, column 'y'"),
+        ('x,y,note\n1,2,"a\n3,4,"b\n5,6,c', "line 2: a quote is never closed"),
         ("x;y\n1.234;5", "may be 1.234 or 1234.*--decimal"),
         ('x,y\n"1,234",5', "--decimal"),
         ("x,y,x\n1,2,3", "two columns are named 'x'"),

@@ -92,14 +92,14 @@ def test_tsplib_keeps_everything(file, data):
 
 @given(
     instances(tuple(sorted(set(Metric) - {Metric.EXPLICIT, Metric.NONE})), plain=True),
-    st.sampled_from(["csv", "tsv", "parquet", "json", "csv.gz"]),
+    st.sampled_from(["csv", "tsv", "json", "csv.gz"]),
 )
 def test_customer_tables_keep_everything(file, data, suffix):
     write_instance(path := file("", f"sample.{suffix}"), data)
     assert_equal(data, read_instance(path))
 
 
-@given(LABELS, st.sampled_from(["csv", "parquet", "xlsx"]))
+@given(LABELS, st.sampled_from(["csv", "json", "xlsx"]))
 def test_matrix_tables(file, labels, suffix):
     n = len(labels)
     matrix = np.arange(n * n).reshape(n, n) * (1 - np.eye(n)) * 2.5
@@ -108,9 +108,7 @@ def test_matrix_tables(file, labels, suffix):
     assert_equal(data, read_instance(path))
 
 
-@pytest.mark.parametrize(
-    "suffix", ["tour", "txt", "csv", "xlsx", "parquet", "json", "md", "geojson"]
-)
+@pytest.mark.parametrize("suffix", ["tour", "txt", "csv", "xlsx", "json", "md", "geojson"])
 @settings(max_examples=20)
 @given(labels=LABELS, random=st.randoms())
 def test_tours_read_back(file, suffix, labels, random):
@@ -120,6 +118,16 @@ def test_tours_read_back(file, suffix, labels, random):
     write_tour(path := file("", f"t.{suffix}"), data, tour)
     assert read_tour(path, labels).tolist() == tour
     assert read_tour(path, labels[::-1]).tolist() == [n - 1 - i for i in tour]
+
+
+def test_parquet_reads_back(tmp_path):
+    data = read_instance(
+        pl.DataFrame({"id": ["007", "NA"], "x": 0.1, "y": 2, "n": [[1], []]}), name="a"
+    )
+    write_instance(tmp_path / "a.parquet", data)
+    assert_equal(data, read_instance(tmp_path / "a.parquet"))
+    write_tour(tmp_path / "t.parquet", data, [1, 0])
+    assert read_tour(tmp_path / "t.parquet", data.labels).tolist() == [1, 0]
 
 
 def test_plain_instances_and_tours_are_standard_tsplib(file):

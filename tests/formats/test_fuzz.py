@@ -1,6 +1,7 @@
 """Damaged files give a result or an InputError, and nothing else."""
 
 import contextlib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats import (
+    ReadOptions,
     read_instance,
     read_labels,
     read_orders,
@@ -60,3 +62,15 @@ def read_every_way(path):
 @given(damaged())
 def test_damaged_text(file, data):
     read_every_way(file(data))
+
+
+def test_parquet_that_aborts_polars(capfd):
+    """A synthetic table with one byte changed, for which Polars 2.2 asks for 2⁶¹ bytes."""
+    with pytest.raises(InputError, match="damaged"):
+        read_instance(Path(__file__).with_name("aborts_polars.parquet"))
+    assert capfd.readouterr().err == ""
+
+
+def test_a_codec_that_gives_lone_surrogates(file):
+    with pytest.raises(InputError, match="not utf-7 text"):
+        read_instance(file(b"id,x,y\n+2AA-,1,2"), options=ReadOptions(encoding="utf-7"))

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import polars as pl
 import pytest
 import xlsxwriter
 
@@ -40,9 +41,11 @@ def test_oversized_files_are_refused_under_a_memory_cap(file, tmp_path):
         file("x,y\n" + "1,2\n" * 99_999 + "," * 16_000, "h"): "cells",
         tmp_path / "sparse.csv": "beyond the limit of 1,073,741,824 bytes",
         tmp_path / "corners.xlsx": "cells",
+        tmp_path / "long.parquet": "rows are beyond",
     }
     with (tmp_path / "sparse.csv").open("wb") as sparse:
         sparse.truncate(limits.MAX_BYTES + 1)
+    pl.select(x=pl.repeat(True, limits.MAX_ROWS + 1)).write_parquet(tmp_path / "long.parquet")
     with xlsxwriter.Workbook(tmp_path / "corners.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "x")

@@ -156,6 +156,7 @@ def test_benchmark_lolib_files(shared):
         "label,p\nC,1\nA,10%\nB,0.2",
         "B,0.2\nA,0.1\nC,1",
         "0.1\n0.2\n1",
+        "id,p,depot\nC,,yes\nA,0.1,\nB,0.2,",
         "Firma;Prob\nC;1\nA;0,1\nB;0,2",
     ],
 )
