@@ -52,6 +52,7 @@ WITH points AS (
     -- Sorting the node numbers alone is much quicker than an ordered aggregate.
     SELECT instance_id, list_grade_up(list(node)) AS place, list(x) AS xs, list(y) AS ys, list(z) AS zs
     FROM nodes
+    WHERE instance_id IN (SELECT instance_id FROM scenarios)
     GROUP BY instance_id
 ),
 on_points AS (
@@ -66,7 +67,9 @@ on_points AS (
 cells AS (
     SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell
     FROM matrices
-    WHERE kind = 'distance' AND instance_id IN (SELECT instance_id FROM instances WHERE metric = 'explicit')
+    WHERE kind = 'distance' AND instance_id IN (
+        SELECT instance_id FROM instances SEMI JOIN scenarios USING (instance_id)
+        WHERE metric = 'explicit' AND problem = 'ptsp')
     GROUP BY instance_id
 ),
 on_cells AS (
