@@ -4,6 +4,7 @@ python benchmarks/reading.py [--nodes 2000] [--orders 1000000]
 """
 
 import argparse
+import os
 import resource
 import subprocess
 import sys
@@ -50,14 +51,19 @@ def order_files(folder: Path, count: int) -> Iterator[Path]:
 
 
 def measure(path: Path) -> None:
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall, cpu = time.perf_counter(), cpu_seconds()
     size = len(read_orders(path) if path.name.startswith("orders") else read_instance(path).labels)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    wall, cpu = time.perf_counter() - wall, cpu_seconds() - cpu
     print(
         f"{path.name:20} {path.stat().st_size / 1e6:7.1f} {size:10,} {wall:7.2f} {cpu:7.2f} "
         f"{peak_megabytes():8.0f}  {'ok' if wall < TARGET_SECONDS else 'SLOW'}"
     )
     sys.exit(wall >= TARGET_SECONDS)
+
+
+def cpu_seconds() -> float:
+    """Of this process and its children, since one decodes Parquet."""
+    return sum(os.times()[:4])
 
 
 def peak_megabytes() -> float:

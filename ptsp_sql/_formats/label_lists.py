@@ -12,7 +12,7 @@ import polars as pl
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats.delimited import line_grid
 from ptsp_sql._formats.grid import BLANKS, Grid
-from ptsp_sql._formats.headers import ORDERS, STOPS
+from ptsp_sql._formats.headers import ORDERS, STOPS, normal
 from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.options import DETECT, ReadOptions
@@ -127,7 +127,8 @@ def _is_header(grid: Grid, row: int, j: int, known: set[str]) -> bool:
         return True
     column = grid.cells.to_series(j)
     if len(column) == 1 and grid.cells.width > 1:
-        return bool(known) and known.isdisjoint(grid.cells.row(0))
+        plain = normal(column[0]) in {"label", "id", "customer", "customerid"}
+        return known.isdisjoint(grid.cells.row(0)) if known else plain
     if column[row] in known and not (column[row + 1 :] == column[row]).any():
         return False
     if known:

@@ -28,7 +28,8 @@ _KEYWORD = re.compile(
     re.IGNORECASE,
 )
 _SIGNATURE = re.compile(
-    r"^[ \t]*+((NODE_COORD|EDGE_WEIGHT|DISPLAY_DATA|TOUR)_SECTION(?![^\s:])|EDGE_WEIGHT_TYPE[\s:]"
+    r"^[ \t]*+((NODE_COORD|EDGE_WEIGHT|DISPLAY_DATA|TOUR)_SECTION( |\t*(:|$))"
+    r"|EDGE_WEIGHT_TYPE[\s:]"
     r"|DIMENSION[ \t]*:|TYPE[ \t]*:[ \t]*([AP]?TSP|TOUR|[AC]*VRP|SOP|HCP)\b)",
     re.IGNORECASE | re.MULTILINE,
 )

@@ -193,6 +193,10 @@ def test_three_numbered_customers_are_no_matrix(file):
     assert read_instance(file("id,x,y\n0,5,5\n1,0,3\n2,4,0")).metric == "euclidean"
 
 
+def test_a_label_may_be_a_tsplib_keyword(file):
+    assert read_instance(file("id\tx\ty\nTOUR_SECTION\t1\t2")).labels == ["TOUR_SECTION"]
+
+
 def test_degrees_are_no_plane(file):
     with pytest.raises(InputError, match="take haversine"):
         read_instance(file(CLEAN), metric="euclidean")

@@ -96,6 +96,7 @@ def test_refusals(file, content, message):
         ("Today\n\nid;Customer;boxes\n1;007;2\n2;NA;1", ["007", "NA"]),
         ("Customer name\nNew York", ["New York"]),
         ("customer\n", []),
+        ("customer,boxes\n", []),
     ],
 )
 def test_lists_of_customers(file, content, labels):
