@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import truth
 from ptsp_solver import Problem, objective, solve, uniform_points
-from ptsp_solver._papers.weiler.deltas import reversal_deltas, shift_deltas, swap_neighbors
-from ptsp_solver._papers.weiler.descent import Sweeper
+from ptsp_solver._control import Control
+from ptsp_solver._papers.weiler.deltas import swap_neighbors
+from ptsp_solver._papers.weiler.sweeper import Sweeper
 
 chances = st.sampled_from([0, 1, 1e-9]) | st.floats(0.01, 0.99)
 scenarios = st.lists(chances, min_size=1, max_size=9) | st.just([1e-9] * 6)
@@ -29,14 +30,12 @@ def reversals(tour):
 
 NEIGHBORS = {"1-shift": [shifts], "2-p-opt": [reversals], "vnd": [shifts, reversals]}
 both_sweeps = pytest.mark.parametrize(
-    ("sweep", "moves"), [(shift_deltas, shifts), (reversal_deltas, reversals)]
+    ("sweep", "moves"), [("1-shift", shifts), ("2-p-opt", reversals)]
 )
 
 
 def swept(sweep, problem, tour):
-    deltas, scratch = np.full((2, problem.n, problem.n), np.nan)
-    sweep(Sweeper(problem).arcs, tour, deltas, scratch)
-    return deltas
+    return Sweeper(problem, Control(problem)).deltas(tour, sweep)
 
 
 @both_sweeps
@@ -74,7 +73,7 @@ def test_neighbours_are_swapped_exactly_when_that_gains(random_problem, p, symme
         swapped[[i, (i + 1) % n]] = swapped[[(i + 1) % n, i]]
         if objective(problem, swapped) < objective(problem, expected) - tolerance:
             expected = swapped
-    swap_neighbors(Sweeper(problem).arcs, tour, tolerance)
+    swap_neighbors(Sweeper(problem, Control(problem)).arcs, tour, tolerance)
     assert np.array_equal(tour, expected)
 
 
@@ -92,7 +91,7 @@ def test_a_descent_ends_in_a_local_optimum(random_problem, name, strategy, symme
 def test_best_improvement_takes_the_best_move():
     problem = Problem(uniform_points(20), p=0.5)
     start = solve(problem, "nearest-neighbor").tour
-    while swap_neighbors(Sweeper(problem).arcs, start, 1e-6):
+    while swap_neighbors(Sweeper(problem, Control(problem)).arcs, start, 1e-6):
         pass
     for name in ("1-shift", "2-p-opt"):
         best = min(objective(problem, tour) for _, tour in NEIGHBORS[name][0](start))

@@ -11,20 +11,20 @@ from ptsp_solver._papers.weiler.descent import Descent
 from ptsp_solver._papers.weiler.greedy import nearest_neighbor
 from ptsp_solver._problem import Problem
 
-_ITERATIONS = 20_000
+ITERATIONS = 20_000
 """The paper's 0.01 · n² seconds allowed at least 15,000 to 17,000 on its machine."""
 _ITERATIONS_WITH_LOCAL_SEARCH = 100
 
 
 def acs(problem: Problem, control: Control, **colony: float) -> Tour:
-    control.default_budget(iterations=_ITERATIONS)
+    control.default_budget(iterations=ITERATIONS)
     return _search(problem, control, Judge(problem, "length"), None, **colony)
 
 
 def pacs(
     problem: Problem, control: Control, *, objective: str, depth: int, samples: int, **colony: float
 ) -> Tour:
-    control.default_budget(iterations=_ITERATIONS)
+    control.default_budget(iterations=ITERATIONS)
     return _search(problem, control, Judge(problem, objective, depth, samples), None, **colony)
 
 
@@ -38,7 +38,7 @@ def pacs_local_search(
 
 def random_best(problem: Problem, control: Control) -> Tour:
     """The best of many random tours: by default, as many as pACS builds."""
-    control.default_budget(iterations=10 * _ITERATIONS)
+    control.default_budget(iterations=10 * ITERATIONS)
     judge = Judge(problem, "exact")
     while not control.trace or not control.should_stop():
         tour = control.rng.permutation(problem.n)

@@ -3,8 +3,7 @@
 Both hold for any probabilities and for asymmetric distances. Nothing is divided by q = 1 − p, so
 p = 1 and long tours are safe. They replace the recursions that Bianchi proves wrong.
 
-"First" and "last" of some nodes mean the first and last that are present, and a distance to them
-is an expectation, which counts 0 on days when all are absent. Q is the probability of such a day.
+The terms are those of `profile`. A sweep is two passes over the n positions, each in any slices.
 """
 
 from typing import NamedTuple
@@ -13,9 +12,16 @@ import numpy as np
 
 from ptsp_solver._arrays import Floats, Tour
 from ptsp_solver._jit import compiled, kernel
-
-NEGLIGIBLE = 1e-18
-"""A weight below this is lost in rounding."""
+from ptsp_solver._papers.weiler.profile import (
+    FROM_LAST_AHEAD,
+    FROM_LAST_BEHIND,
+    NEGLIGIBLE,
+    NONE_AHEAD,
+    NONE_BEHIND,
+    TO_FIRST_AHEAD,
+    TO_FIRST_BEHIND,
+    fill_profile,
+)
 
 
 class Arcs(NamedTuple):
@@ -29,46 +35,15 @@ class Arcs(NamedTuple):
     symmetric: bool
 
 
-# The rows of a node's profile. Column c splits the other nodes into the c ahead of it and the rest.
-_TO_FIRST_AHEAD, _FROM_LAST_AHEAD, _NONE_AHEAD = range(3)
-_TO_FIRST_BEHIND, _FROM_LAST_BEHIND, _NONE_BEHIND = range(3, 6)
+class Tables(NamedTuple):
+    """A sweep's memory."""
 
-
-@compiled(fastmath={"contract"})
-def _profile(out: Floats, into: Floats, others: Tour, p: Floats, rows: Floats) -> None:
-    """Fill one node's profile from its distances, and the other nodes in tour order. O(n)."""
-    m = np.uint64(len(others))
-    one = np.uint64(1)  # Unsigned indexes spare the test for negative ones.
-    to_first, from_last = 0.0, 0.0
-    rows[_FROM_LAST_AHEAD, 0], rows[_TO_FIRST_BEHIND, m] = 0.0, 0.0
-    for c in range(m):
-        back = m - one - np.uint64(c)
-        from_last = (1.0 - p[c]) * from_last + p[c] * into[np.uint64(others[c])]
-        to_first = (1.0 - p[back]) * to_first + p[back] * out[np.uint64(others[back])]
-        rows[_FROM_LAST_AHEAD, c + one], rows[_TO_FIRST_BEHIND, back] = from_last, to_first
-    _nearest(out, others, p, rows[_TO_FIRST_AHEAD], rows[_NONE_AHEAD], True)
-    _nearest(into, others, p, rows[_FROM_LAST_BEHIND], rows[_NONE_BEHIND], False)
-
-
-@compiled(fastmath={"contract"})
-def _nearest(
-    distances: Floats, others: Tour, p: Floats, sums: Floats, none: Floats, ahead: bool
-) -> None:
-    """Running sums over the nodes from the near end on. They are constant once Q has vanished."""
-    m = len(others)
-    total, absent, count = 0.0, 1.0, 0
-    while count < m and absent > NEGLIGIBLE:
-        column = np.uint64(count if ahead else m - count)
-        i = np.uint64(count if ahead else m - count - 1)
-        sums[column], none[column] = total, absent
-        total += absent * p[i] * distances[np.uint64(others[i])]
-        absent *= 1.0 - p[i]
-        count += 1
-    absent = absent if absent > NEGLIGIBLE else 0.0
-    first = count if ahead else 0
-    far_sums, far_none = sums[first:], none[first:]
-    for k in range(m + 1 - count):
-        far_sums[k], far_none[k] = total, absent
+    deltas: Floats
+    """Shape (n, n): the result."""
+    scratch: Floats
+    """Shape (n, n): what the first pass leaves for the second."""
+    sums: Floats
+    """Shape (4, n): running sums, which start at 0."""
 
 
 @kernel
@@ -83,7 +58,7 @@ def twice_around(tour: Tour, p: Floats) -> tuple[Tour, Floats]:
 
 
 @compiled(fastmath={"contract"})
-def shift_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> None:
+def _shift_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     """deltas[i, k]: the change when the node at position i moves past the k + 1 nodes after it.
 
     That is a sum of swaps. Turning neighbours v, u into u, v changes the expected length by
@@ -93,13 +68,15 @@ def shift_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> Non
     n = len(tour)
     nodes, chance = twice_around(tour, arcs.p)
     rows = np.empty((6, n))
-    to_ahead, from_ahead, none_ahead = rows[0], rows[1], rows[2]
-    to_behind, from_behind, none_behind = rows[3, 1:], rows[4, 1:], rows[5, 1:]
-    for i in range(n):
+    to_ahead, from_ahead = rows[TO_FIRST_AHEAD], rows[FROM_LAST_AHEAD]
+    none_ahead = rows[NONE_AHEAD]
+    to_behind, from_behind = rows[TO_FIRST_BEHIND, 1:], rows[FROM_LAST_BEHIND, 1:]
+    none_behind = rows[NONE_BEHIND, 1:]
+    for i in range(first, end):
         out, into, others = arcs.out[tour[i]], arcs.into[tour[i]], nodes[i + 1 : i + n]
-        _profile(out, into, others, chance[i + 1 :], rows)
+        fill_profile(out, into, others, chance[i + 1 :], rows)
         # S of this node without the node k + 1 ahead: in that node's place, and in its own.
-        away, home = deltas[i], scratch[i]
+        away, home = tables.deltas[i], tables.scratch[i]
         for k in range(n - 1):
             away[k] = to_behind[k] + none_behind[k] * to_ahead[k]
             away[k] -= from_ahead[k] + none_ahead[k] * from_behind[k]
@@ -110,8 +87,13 @@ def shift_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> Non
             for k in range(n - 1):
                 anyone = 1.0 - none_ahead[k] * none_behind[k]
                 away[k] += anyone * (into[others[k]] - out[others[k]])
-    for i in range(n):
-        row, total, ahead = deltas[i], 0.0, chance[i + 1 :]
+
+
+@compiled(fastmath={"contract"})
+def _shift_sums(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
+    n, scratch, chance = len(tour), tables.scratch, twice_around(tour, arcs.p)[1]
+    for i in range(first, end):
+        row, total, ahead = tables.deltas[i], 0.0, chance[i + 1 :]
         for k in range(n - 2):
             j = i + 1 + k if i + 1 + k < n else i + 1 + k - n
             total += ahead[k] * (row[k] - scratch[np.uint64(j), np.uint64(n - 2 - k)])
@@ -121,7 +103,7 @@ def shift_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> Non
 
 
 @compiled(fastmath={"contract"})
-def reversal_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> None:
+def _reversal_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     """deltas[j, i]: the change when the section from position i to j is reversed, 0 < i < j.
 
     With S the section and O the rest, the arcs last(O) → last(S) and first(S) → first(O) replace
@@ -133,20 +115,23 @@ def reversal_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> 
     nodes, chance = twice_around(tour, arcs.p)
     rows = np.empty((6, n))
     turned = rows if arcs.symmetric else np.empty((6, n))
-    sums = np.zeros((4, n))
+    sums = tables.sums
     lasts, additive, closing, firsts = sums[0], sums[1], sums[2], sums[3]
     none_before = 1.0
-    for j in range(n):
+    for j in range(first):
+        none_before *= 1.0 - chance[j] if none_before > NEGLIGIBLE else 1.0
+    for j in range(first, end):
         x, p, q = tour[j], chance[j], 1.0 - chance[j]
-        _profile(arcs.out[x], arcs.into[x], nodes[j + 1 : j + n], chance[j + 1 :], rows)
+        fill_profile(arcs.out[x], arcs.into[x], nodes[j + 1 : j + n], chance[j + 1 :], rows)
         if not arcs.symmetric:
-            _profile(arcs.into[x], arcs.out[x], nodes[j + 1 : j + n], chance[j + 1 :], turned)
+            fill_profile(arcs.into[x], arcs.out[x], nodes[j + 1 : j + n], chance[j + 1 :], turned)
         # Where the section starts at i ≤ j, O is ahead of x, and the rest of S is behind it.
         c = n - 1 - j
-        to_o, from_o, no_o = rows[0, c:], rows[1, c:], rows[2, c:]
-        to_first, from_last, no_s = rows[3, c:], rows[4, c:], rows[5, c:]
-        from_first, to_last = turned[3, c:], turned[4, c:]
-        row, term = deltas[j], scratch[j]
+        no_o, no_s = rows[NONE_AHEAD, c:], rows[NONE_BEHIND, c:]
+        to_o, from_o = rows[TO_FIRST_AHEAD, c:], rows[FROM_LAST_AHEAD, c:]
+        to_first, from_last = rows[TO_FIRST_BEHIND, c:], rows[FROM_LAST_BEHIND, c:]
+        from_first, to_last = turned[TO_FIRST_BEHIND, c:], turned[FROM_LAST_BEHIND, c:]
+        row, term = tables.deltas[j], tables.scratch[j]
         for i in range(j + 1):
             lasts[i] = q * (lasts[i] - no_o[i] * p * to_last[i]) + p * from_o[i]
         for i in range(j + 1):
@@ -162,11 +147,19 @@ def reversal_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> 
         if none_before > NEGLIGIBLE:
             later = firsts[j + 1 :]
             for c in range(n - 1 - j):
-                arc = turned[3, c] - q * rows[5, c] * rows[0, c]
+                arc = (
+                    turned[TO_FIRST_BEHIND, c] - q * rows[NONE_BEHIND, c] * rows[TO_FIRST_AHEAD, c]
+                )
                 later[c] += none_before * p * arc
             none_before *= q
-    for j in range(n - 1, -1, -1):
-        row, term, q, unused = deltas[j], scratch[j], 1.0 - chance[j], deltas[j, j:]
+
+
+@compiled(fastmath={"contract"})
+def _reversal_sums(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
+    n, firsts = len(tour), tables.sums[3]
+    for j in range(n - 1 - first, n - 1 - end, -1):
+        row, term, q = tables.deltas[j], tables.scratch[j], 1.0 - arcs.p[tour[j]]
+        unused = row[j:]
         for i in range(j):
             row[i] += firsts[i]
             firsts[i] = q * firsts[i] + term[i]
@@ -175,11 +168,15 @@ def reversal_deltas(arcs: Arcs, tour: Tour, deltas: Floats, scratch: Floats) -> 
         row[0] = 0.0
 
 
+SHIFT_PASSES = (_shift_terms, _shift_sums)
+REVERSAL_PASSES = (_reversal_terms, _reversal_sums)
+
+
 @compiled(fastmath={"contract"})
 def swap_neighbors(arcs: Arcs, tour: Tour, tolerance: float) -> int:
     """Go once around, swapping neighbours wherever that gains more than `tolerance`. O(n·λ).
 
-    The change is the one in `shift_deltas`. Returns the number of swaps.
+    The change is the one in `_shift_terms`. Returns the number of swaps.
     """
     n, swaps = len(tour), 0
     nodes, chance = twice_around(tour, arcs.p)

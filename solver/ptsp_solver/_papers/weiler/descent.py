@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ptsp_solver._arrays import Tour
 from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
 from ptsp_solver._objective import objective
-from ptsp_solver._papers.moves import reverse, shift
 from ptsp_solver._papers.settings import TOLERANCE
-from ptsp_solver._papers.weiler.deltas import Arcs, reversal_deltas, shift_deltas, swap_neighbors
+from ptsp_solver._papers.weiler.deltas import swap_neighbors
+from ptsp_solver._papers.weiler.sweeper import ONE_SHIFT, TWO_P_OPT, Sweeper, moved
 from ptsp_solver._problem import Problem
 
-TWO_P_OPT, ONE_SHIFT = "2-p-opt", "1-shift"
 NEIGHBORHOODS = {TWO_P_OPT: (TWO_P_OPT,), ONE_SHIFT: (ONE_SHIFT,), "vnd": (TWO_P_OPT, ONE_SHIFT)}
 
 
@@ -41,42 +37,6 @@ def _improve(
     return control.best_tour
 
 
-class Sweeper:
-    """The dense distances, and the two n × n tables that every sweep reuses."""
-
-    def __init__(self, problem: Problem) -> None:
-        matrix = dense(problem.distances)
-        into = matrix if problem.symmetric else np.ascontiguousarray(matrix.T)
-        self.arcs = Arcs(matrix, into, problem.p, problem.symmetric)
-        self._tables = np.empty((2, problem.n**2))
-
-    def moves(self, tour: Tour, neighborhood: str, tolerance: float) -> tuple[Tour, Tour, int]:
-        """Each position's best move, where it improves: two arrays of nodes, and the best's index.
-
-        The first node moves behind the second, or the two are the ends of a section to reverse.
-        """
-        n = len(tour)
-        deltas, scratch = (table[: n * n].reshape(n, n) for table in self._tables)
-        sweep = shift_deltas if neighborhood == ONE_SHIFT else reversal_deltas
-        sweep(self.arcs, tour, deltas, scratch)
-        columns = deltas.argmin(axis=1)
-        least = deltas[np.arange(n), columns]
-        rows = np.flatnonzero(least < -tolerance)
-        others = (rows + columns[rows] + 1) % n if neighborhood == ONE_SHIFT else columns[rows]
-        return tour[rows], tour[others], int(least[rows].argmin()) if len(rows) else 0
-
-
-def moved(tour: Tour, neighborhood: str, node: int, other: int) -> Tour:
-    """A copy of a tour after one of `Sweeper.moves`."""
-    result = tour.copy()
-    i, j = int((tour == node).argmax()), int((tour == other).argmax())
-    if neighborhood == ONE_SHIFT:
-        shift(result, i, j if j > i else j + 1)
-    else:
-        reverse(result, i, j)
-    return result
-
-
 class Descent:
     """Descends to a local optimum of one neighbourhood, or of both."""
 
@@ -84,7 +44,7 @@ class Descent:
         self._problem, self._control = problem, control
         self._best_only = strategy == "best"
         self._neighborhoods = NEIGHBORHOODS[search]
-        self._sweeper = Sweeper(problem)
+        self._sweeper = Sweeper(problem, control)
 
     def optimum(self, tour: Tour) -> tuple[Tour, float]:
         """The tour at which the descent ends, and its expected length."""

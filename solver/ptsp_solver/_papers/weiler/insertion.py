@@ -6,9 +6,9 @@ from ptsp_solver._objective import expected_length
 from ptsp_solver._papers.moves import shift
 from ptsp_solver._papers.settings import TOLERANCE
 from ptsp_solver._papers.weiler.deltas import swap_neighbors
-from ptsp_solver._papers.weiler.descent import ONE_SHIFT, Sweeper, moved
 from ptsp_solver._papers.weiler.greedy import chain
 from ptsp_solver._papers.weiler.sorting import completed
+from ptsp_solver._papers.weiler.sweeper import ONE_SHIFT, Sweeper, moved
 from ptsp_solver._problem import Problem
 
 
@@ -22,7 +22,7 @@ def probabilistic_farthest_insertion(problem: Problem, control: Control) -> Tour
 
 def _insert(problem: Problem, control: Control, order: Tour) -> Tour:
     """Put each node first, and run one round of 1-shift on the whole partial tour."""
-    sweeper = Sweeper(problem)
+    sweeper = Sweeper(problem, control)
     for size in range(2, problem.n + 1):
         if control.out_of_time():
             return completed(problem, control, order, size - 1)
