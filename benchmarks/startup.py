@@ -2,7 +2,8 @@
 
 Usage: python benchmarks/startup.py [INSTANCE]
 
-The default instance is 783 random points. The exit status is 1 if a target is missed.
+The default instance is 783 random points. Use an idle machine: the time limit is subtracted from
+the CPU time too. The exit status is 1 if a target is missed.
 """
 
 import argparse

@@ -8,7 +8,7 @@ import polars as pl
 
 from ptsp_sql._errors import PtspError
 from ptsp_sql._store.access import exclusive, reading, take_in_spool
-from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.location import Db, real_path, store_path
 from ptsp_sql._store.merge import merge_from
 from ptsp_sql._store.snapshot import up_to_date
 
@@ -28,7 +28,7 @@ def merge(*sources: str | os.PathLike[str], db: Db = None) -> Merged:
 
     Results that wait beside the store are taken in too, also when no source is given.
     """
-    paths = [store_path(source or ".") for source in sources]
+    paths = [real_path(source) for source in sources]
     if store_path(db) in paths:
         raise PtspError(f"{store_path(db)} can't be merged into itself")
     with ExitStack() as stack:

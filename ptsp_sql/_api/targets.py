@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 
 from ptsp_sql._errors import PtspError
-from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.location import Db, real_path, store_path
 
 
 def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> None:
     """Refuse a path that can't be written, or that would replace the store or an input file."""
-    path = _resolved(target)
-    files = [_resolved(given) for given in inputs if isinstance(given, str | os.PathLike)]
+    path = real_path(target)
+    files = [real_path(given) for given in inputs if isinstance(given, str | os.PathLike)]
     try:
         if path == store_path(db):
             cause = "it is the store"
@@ -29,7 +29,3 @@ def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> Non
     except OSError as error:
         cause = str(error.strerror)
     raise PtspError(f"can't write {target}: {cause}")
-
-
-def _resolved(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111

@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import gc
 import io
 import pkgutil
 import sys
@@ -77,7 +78,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    ptsp(prog_name="ptsp")
+    # The imports make many objects that live to the end. Searching them for garbage, as they
+    # arrive and again at exit, would be much of a short command's time.
+    gc.set_threshold(200_000)
+    try:
+        ptsp(prog_name="ptsp")
+    finally:
+        gc.freeze()
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:

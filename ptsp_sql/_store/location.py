@@ -14,9 +14,12 @@ Db: TypeAlias = str | os.PathLike[str] | None
 
 def store_path(db: Db) -> Path:
     """The absolute path. Links are followed, so that a store has one spool under any name."""
-    return Path(
-        os.path.realpath(Path(db or os.environ.get("PTSP_DB") or "ptsp.duckdb").expanduser())
-    )
+    return real_path(db or os.environ.get("PTSP_DB") or "ptsp.duckdb")
+
+
+def real_path(path: str | os.PathLike[str]) -> Path:
+    """Unlike pathlib's methods, this never raises for an unknown ~user or a loop of links."""
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
 
 
 def spool_folder(path: Path) -> Path:

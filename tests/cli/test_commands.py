@@ -65,6 +65,7 @@ def test_every_listing(ptsp, db, customers):
         ("query", 2, "either SQL or --file"),
         ("query from(runs) -o ptsp.duckdb --format csv", 1, "it is the store"),
         ("--db absent.duckdb list runs", 1, "no store at"),
+        ("--db ~no-such-user/a list runs", 1, "no store at"),
         ("--db . list runs", 1, "not a file"),
         ("show run 7", 1, "no run 7"),
         ("list runs --last 0", 1, "from 1"),
