@@ -6,11 +6,11 @@ import numpy as np
 
 from ptsp_solver._arrays import Ints
 from ptsp_solver._hppit.annealing import anneal, descend, doubled_value
+from ptsp_solver._hppit.compilation import entry, inner
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Route
 from ptsp_solver._hppit.walk import Walk, draw, exchange, index_gaps
-from ptsp_solver._jit import compiled
 
 SCATTERED, STRETCH, ARCS, KICK, FOUND = range(5)
 """The variations: two order crossovers, edge assembly, a mutation, and none for a founder."""
@@ -34,7 +34,7 @@ class Brood(NamedTuple):
     cold: float
 
 
-@compiled(_nrt=False)
+@entry
 def breed(land: Landscape, walk: Walk, brood: Brood, children: Ints) -> None:
     """Make some children of a brood."""
     route, n = walk.route, len(walk.place)
@@ -65,7 +65,7 @@ def breed(land: Landscape, walk: Walk, brood: Brood, children: Ints) -> None:
             parent[i] = route[i]
 
 
-@compiled(_nrt=False)
+@inner
 def _kick(land: Landscape, walk: Walk) -> None:
     """Exchange two random pairs of short segments."""
     n = len(walk.place)

@@ -1,7 +1,6 @@
 """The random test cases A to D of Blázsik et al., section 4."""
 
-import numpy as np
-
+from ptsp_solver._generators import random_stream
 from ptsp_solver._parameter import Parameter
 from ptsp_solver._problem import Problem
 
@@ -9,10 +8,9 @@ CASES = ("A", "B", "C", "D")
 
 _CASE = Parameter("the case", "A", "", choices=CASES)
 _CUSTOMERS = Parameter("the number of customers", 100, "", minimum=1, maximum=10_000)
-_SEED = Parameter("the seed", 0, "", minimum=0)
 
 
-def hppit_case(case: str, customers: int = 100, seed: int = 0) -> Problem:
+def hppit_case(case: str, customers: int = 100, *, seed: int = 0) -> Problem:
     """A random HPPIT problem, with node 0 as its depot and n customers besides.
 
     Profits and costs are uniform real numbers:
@@ -35,6 +33,6 @@ def hppit_case(case: str, customers: int = 100, seed: int = 0) -> Problem:
         ((400, 600), (200 * n, 300 * n)),
     )[index]
     # Each case has its own stream, or C would be a rescaled copy of A, and D of B.
-    rng = np.random.default_rng([int(_SEED.parse(seed)), index])
+    rng = random_stream(seed, f"case {CASES[index]}")
     shape = (n + 1, n + 1)
     return Problem(profits=rng.uniform(*profits, shape), matrix=rng.uniform(*costs, shape))

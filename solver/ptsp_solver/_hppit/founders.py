@@ -36,6 +36,8 @@ def found(population: Population, control: Control, melting: Melting) -> None:
     annealed = min(batches * parallel, int(share * budget))
     routes = np.array([closed(control.rng.permutation(n - 1) + 1) for _ in range(size)])
     if annealed:
+        # A large problem has time for little more than to improve on its start.
+        routes[0] = population.routes[0]
         _anneal(population, control, melting, routes[:annealed], share, int(share * budget))
     if control.iteration_limit is not None:
         size = min(size, annealed + control.iteration_limit - control.iterations)

@@ -38,13 +38,20 @@ class Landscape(NamedTuple):
     """How much a segment move may lose on its way, in the hope of profit."""
 
 
-def landscape(model: Model, control: Control) -> Landscape:
-    """Scale a model to 32 bits, or to 64 where a few huge entries would drown the others."""
+def landscape(model: Model, control: Control) -> Landscape | None:
+    """Scale a model to 32 bits, or to 64 where a few huge entries would drown the others.
+
+    Returns None if time runs out.
+    """
+    if control.out_of_time():
+        return None
     lead, cost, cost_into = model.matrices
     finest = min(filter(None, (grain(lead), grain(cost))), default=1.0)
     symmetric = np.array_equal(cost, cost_into)
     if not symmetric:
         cost = reduced_costs(cost, control)
+    if control.out_of_time():
+        return None
     exponent = math.frexp(np.abs(lead).sum(axis=1).max() + 3 * cost.max())[1]
     narrow = math.log2(finest) + _NARROW_BITS - exponent >= math.log2(_LEAST_GRAIN)
     bits, number = (_NARROW_BITS, np.int32) if narrow else (_WIDE_BITS, np.int64)

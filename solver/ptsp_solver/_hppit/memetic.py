@@ -52,7 +52,8 @@ class _Variations:
         """Choose by the recent gain for each try."""
         rates = ((self._gains + 1e-3) / (self._tries + 1))[self._useful]
         chances = np.cumsum(rates / rates.sum() + _BASE_CHANCE)
-        return self._useful[np.searchsorted(chances, rng.random(count) * chances[-1])]
+        choices: Ints = np.searchsorted(chances, rng.random(count) * chances[-1])
+        return self._useful[choices]
 
     def learn(self, tried: Ints, gains: Floats) -> None:
         self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=FOUND)

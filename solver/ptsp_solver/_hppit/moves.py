@@ -4,12 +4,12 @@ At a temperature T, a move is chosen with a probability proportional to exp(gain
 is among the choices. At T = 0 this is the best move, if any gains. Each returns its exact gain.
 """
 
+from ptsp_solver._hppit.compilation import inner
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.walk import NOISE, Walk, draw, exchange, refresh, reverse
-from ptsp_solver._jit import compiled
 
 
-@compiled(_nrt=False, fastmath=True, forceinline=True)
+@inner
 def insert_node(
     land: Landscape, walk: Walk, v: int, low: int, high: int, temperature: float
 ) -> int:
@@ -49,7 +49,7 @@ def insert_node(
     return best_gain
 
 
-@compiled(_nrt=False, fastmath=True, forceinline=True)
+@inner
 def move_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int:
     """Exchange two adjoining segments of any length, such that a gets a candidate successor.
 
@@ -90,12 +90,12 @@ def move_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int
     return best_gain
 
 
-@compiled(_nrt=False, fastmath=True, forceinline=True)
+@inner
 def reverse_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int:
     """Reverse a segment such that a comes beside a candidate (2-opt). Needs symmetric costs."""
     route, leg, cost = walk.route, walk.leg, land.m.cost
     noise, allowed = walk.noise[draw(walk.state, NOISE) :], -land.slack - 3.0 * temperature
-    best, best_gain, best_gaps, tried = temperature * noise[0], 0, (0, 0), 0
+    best, best_gain, best_gaps, tried = temperature * noise[0], 0, (a, a), 0
     for b in land.successors[a]:
         for side in range(2):
             x = walk.place[a] + side if a or not side else 1
@@ -116,12 +116,12 @@ def reverse_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> 
             tried += 1
             if gain + temperature * noise[tried] > best:
                 best, best_gain, best_gaps = gain + temperature * noise[tried], gain, (i, k)
-    if best_gaps[1]:
+    if best_gaps[0] < best_gaps[1]:
         reverse(land, walk, best_gaps[0], best_gaps[1])
     return best_gain
 
 
-@compiled(_nrt=False, forceinline=True)
+@inner
 def _with_profit(
     land: Landscape, walk: Walk, i: int, j: int, k: int, gain: int, allowed: float
 ) -> int:

@@ -2,20 +2,25 @@
 
 from ptsp_solver._arrays import Tour
 from ptsp_solver._control import Control
-from ptsp_solver._hppit.builders import next_insertion
+from ptsp_solver._hppit.builders import BUILDERS
 from ptsp_solver._hppit.exact import MAX_CUSTOMERS, optimal_route
 from ptsp_solver._hppit.landscape import landscape
 from ptsp_solver._hppit.memetic import evolve
 from ptsp_solver._hppit.model import Model
 from ptsp_solver._problem import Problem
 
+_STARTS = ("tb2", "tb3")
+"""Both are O(n²). The first is better where costs dominate, and the second where profits do."""
+
 
 def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
     """Solve a small problem exactly, and search a larger one until the budget is spent."""
     model = Model(problem)
     customers = model.size - 1
-    start = next_insertion(model, control) if control.start is None else model.route(control.start)
-    control.offer(model.tour(start))
+    for name in _STARTS if control.start is None else ():
+        control.offer(model.tour(BUILDERS[name](model, control)))
+        if control.out_of_time():
+            break
     if customers <= (MAX_CUSTOMERS if exact else 1):
         optimum = optimal_route(model, control)
         if optimum is not None:
@@ -23,6 +28,7 @@ def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
             control.optimal = True
         return control.best_tour
     control.default_budget(seconds=min(10.0, max(0.25, customers**2 / 2000)))
-    if not control.out_of_time():
-        evolve(model, landscape(model, control), control, start)
+    land = landscape(model, control)
+    if land is not None:
+        evolve(model, land, control, model.route(control.best_tour))
     return control.best_tour

@@ -28,14 +28,14 @@ def test_cases_fill_the_papers_intervals(case, profits, costs):
 
 
 def test_the_seed_decides_the_instance():
-    first, again, other = (hppit_case("A", 5, seed).profits for seed in (1, 1, 2))
+    first, again, other = (hppit_case("A", 5, seed=seed).profits for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(("E",), "one of A, B, C, D"), (("A", 0), "customers"), (("A", 5, -1), "seed")],
+    [(("E",), "one of A, B, C, D"), (("A", 0), "customers")],
 )
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(SolverError, match=message):

@@ -1,5 +1,6 @@
 import itertools
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -16,6 +17,28 @@ from ptsp_solver._hppit.survival import survivors
 from ptsp_solver._hppit.walk import Walk, index_gaps
 
 seeds = st.integers(0, 2**32)
+INDEX, INSERT, EXCHANGE, REVERSE, DESCEND, SCATTERED, STRETCH, ARCS = range(8)
+
+
+@numba.njit(_nrt=False, no_cfunc_wrapper=True)
+def apply(step, land, walk, mate, v, temperature):
+    """The inner kernels can't be called from Python."""
+    n = len(walk.place)
+    if step == INSERT:
+        return insert_node(land, walk, max(v, 1), np.int64(1), n, temperature)
+    if step == EXCHANGE:
+        return move_segment(land, walk, v, temperature)
+    if step == REVERSE:
+        return reverse_segment(land, walk, v, temperature)
+    if step == INDEX:
+        index_gaps(land, walk, np.int64(1), n)
+    elif step == DESCEND:
+        descend(land, walk)
+    elif step == ARCS:
+        cross_arcs(land, walk, mate)
+    else:
+        cross_orders(walk, mate, step == SCATTERED)
+    return 0
 
 
 def random_walk(seed, symmetric=False):
@@ -27,7 +50,7 @@ def random_walk(seed, symmetric=False):
     walk = Walk.on(land, seed)
     walk.state[0] = seed
     walk.route[:] = closed(rng.permutation(n - 1) + 1)
-    index_gaps(land, walk, 1, n)
+    apply(INDEX, land, walk, walk.route, 0, 0.0)
     return land, walk, n
 
 
@@ -44,14 +67,9 @@ def is_route(route):
 @given(seeds, st.booleans(), st.sampled_from([0.0, 1e6, 1e8]))
 def test_each_gain_is_the_difference_of_two_full_evaluations(seed, symmetric, temperature):
     land, walk, n = random_walk(seed, symmetric)
-    moves = [
-        lambda v: insert_node(land, walk, v or 1, 1, n, temperature),
-        lambda v: move_segment(land, walk, v, temperature),
-        lambda v: reverse_segment(land, walk, v, temperature),
-    ]
-    for v, move in itertools.product(range(n), moves[: 2 + symmetric]):
+    for v, move in itertools.product(range(n), [INSERT, EXCHANGE] + [REVERSE] * symmetric):
         before = doubled(land, walk.route)
-        gain = move(v)
+        gain = apply(move, land, walk, walk.route, v, temperature)
         assert is_route(walk.route)
         assert doubled(land, walk.route) == before + 2 * gain
         assert gain >= 0 or temperature > 0
@@ -61,7 +79,7 @@ def test_each_gain_is_the_difference_of_two_full_evaluations(seed, symmetric, te
 @given(seeds)
 def test_a_descent_leaves_no_gaining_insertion(seed):
     land, walk, n = random_walk(seed)
-    descend(land, walk)
+    apply(DESCEND, land, walk, walk.route, 0, 0.0)
     value = doubled(land, walk.route)
     for i, j in itertools.permutations(range(1, n), 2):
         route = walk.route.tolist()
@@ -69,11 +87,11 @@ def test_a_descent_leaves_no_gaining_insertion(seed):
         assert doubled(land, route) <= value
 
 
-@given(seeds, st.booleans())
-def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, scattered):
-    _, walk, n = random_walk(seed)
+@given(seeds, st.sampled_from([SCATTERED, STRETCH]))
+def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, crossover):
+    land, walk, n = random_walk(seed)
     parent, mate = walk.route.copy(), closed(np.arange(1, n))
-    cross_orders(walk, mate, scattered)
+    apply(crossover, land, walk, mate, 0, 0.0)
     assert is_route(walk.route)
     moved = walk.route[walk.route != parent].tolist()
     assert moved == sorted(moved)
@@ -82,14 +100,14 @@ def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, scattered
 @given(seeds)
 def test_edge_assembly_makes_one_tour(seed):
     land, walk, n = random_walk(seed)
-    cross_arcs(land, walk, closed(np.arange(1, n)))
+    apply(ARCS, land, walk, closed(np.arange(1, n)), 0, 0.0)
     assert is_route(walk.route)
 
 
 def test_edge_assembly_takes_over_a_whole_cycle_of_arcs():
     land, walk, n = random_walk(0)
     mate = walk.route[[0, 4, 5, 1, 2, 3, *range(6, n + 1)]]
-    cross_arcs(land, walk, mate)
+    apply(ARCS, land, walk, mate, 0, 0.0)
     assert walk.route.tolist() == mate.tolist()
 
 

@@ -14,7 +14,7 @@ SEARCH = {"exact": False}
 def problems(n, seed):
     """The paper's cases, both extremes, and points in the plane with a few profits."""
     rng = np.random.default_rng(seed)
-    yield from (hppit_case(case, n, seed) for case in CASES)
+    yield from (hppit_case(case, n, seed=seed) for case in CASES)
     yield Problem(profits=rng.normal(size=(n, n)))
     yield Problem(matrix=rng.integers(0, 100, (n, n)), profits=np.zeros((n, n)))
     yield Problem(rng.random((n, 2)), profits=0.2 * (rng.random((n, n)) < 0.2), depot=n // 2)
