@@ -10,7 +10,7 @@ from ptsp_solver._distances import STRAIGHT, Distances
 from ptsp_solver._jit import kernel
 from ptsp_solver._problem import Problem
 
-_NEGLIGIBLE = 1e-18
+NEGLIGIBLE = 1e-18
 """Once a row has less weight than this left, its further arcs are lost in rounding."""
 _BLOCK = 128
 
@@ -70,8 +70,8 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
             for i in range(rows):
                 sums[i] += left[i] * present[i] * lengths[i]
                 remaining = left[i] * (1.0 - present[i])
-                left[i] = remaining if remaining > _NEGLIGIBLE else 0.0
-                alive += remaining > _NEGLIGIBLE
+                left[i] = remaining if remaining > NEGLIGIBLE else 0.0
+                alive += remaining > NEGLIGIBLE
             if alive == 0:
                 break
         for i in range(rows):
