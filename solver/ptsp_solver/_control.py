@@ -51,6 +51,7 @@ class Control:
         self._problem = problem
         self._sign = 1.0 if problem.kind is Kind.PTSP else -1.0
         self._best: Tour | None = None
+        self._evaluated: tuple[Tour, float] | None = None
         self._on_progress = on_progress
         self._reported = -np.inf
 
@@ -88,12 +89,18 @@ class Control:
         `value` must be its exact objective, and saves computing that.
         """
         if value is None:
-            value = objective(self._problem, tour)
+            value = self.objective(tour)
         if self.trace and self._sign * value >= self._sign * self.trace[-1].objective:
             return False
         self._best = np.array(tour, dtype=np.int64)
         self.trace.append(Improvement(self.clock.elapsed(), self.iterations, float(value)))
         return True
+
+    def objective(self, tour: Tour) -> float:
+        """The exact objective. Asking twice in a row for one tour costs nothing."""
+        if self._evaluated is None or not np.array_equal(self._evaluated[0], tour):
+            self._evaluated = tour.copy(), objective(self._problem, tour)
+        return self._evaluated[1]
 
     @property
     def best_tour(self) -> Tour:

@@ -6,6 +6,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -39,9 +40,19 @@ def compiled(**options: Any) -> Callable[[_F], _F]:
                     dispatcher.enable_caching()
                 finally:
                     numba.config.CACHE_DIR = saved
+            # A full disk must cost the cache, not the run.
+            dispatcher._cache.save_overload = _despite_os_errors(dispatcher._cache.save_overload)
         return cast(_F, dispatcher)
 
     return decorate
+
+
+def _despite_os_errors(save: Callable[..., None]) -> Callable[..., None]:
+    def try_to_save(*args: Any) -> None:
+        with suppress(OSError):
+            save(*args)
+
+    return try_to_save
 
 
 @cache

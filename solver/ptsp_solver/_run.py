@@ -8,7 +8,7 @@ from functools import cache
 
 from ptsp_solver._algorithm import Algorithm
 from ptsp_solver._control import Control
-from ptsp_solver._objective import objective, tour_length
+from ptsp_solver._objective import tour_length
 from ptsp_solver._outcome import Outcome
 from ptsp_solver._parameter import Value
 from ptsp_solver._problem import Problem
@@ -31,7 +31,7 @@ def run(
             control.offer(control.start)
         tour = problem.checked_tour(function(problem, control, **parameters))
         seconds = control.clock.elapsed()
-        value = objective(problem, tour)
+        value = control.objective(tour)
         # The same tour from another first node can differ in the last digits.
         if not control.trace or abs(value - control.best_objective) > 1e-12 * abs(value):
             control.offer(tour, value)
@@ -60,7 +60,7 @@ def run(
 def _stopping_on_ctrl_c(control: Control) -> Iterator[None]:
     """Turn Ctrl-C into a request to stop.
 
-    It still raises when pressed twice, or while compiling with no tour to save.
+    It still raises when pressed twice, or while compiling with no new tour to save.
     """
     if (
         threading.current_thread() is not threading.main_thread()
@@ -70,7 +70,8 @@ def _stopping_on_ctrl_c(control: Control) -> Iterator[None]:
         return
 
     def request_stop(*_: object) -> None:
-        abandon = control.stop.is_set() or (not control.trace and control.clock.is_paused)
+        found = len(control.trace) > (control.start is not None)
+        abandon = control.stop.is_set() or (not found and control.clock.is_paused)
         control.stop.set()
         if abandon:
             raise KeyboardInterrupt
