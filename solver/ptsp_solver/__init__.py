@@ -16,6 +16,7 @@ from ptsp_solver._generators import (
     uniform_points,
     uniform_probabilities,
 )
+from ptsp_solver._hppit.cases import hppit_case
 from ptsp_solver._metric import Metric
 from ptsp_solver._outcome import Improvement, Outcome, Progress
 from ptsp_solver._parameter import Parameter
@@ -41,6 +42,7 @@ __all__ = [
     "enumerated_length",
     "expected_length",
     "find_algorithm",
+    "hppit_case",
     "liu_problem",
     "lower_bound",
     "objective",
