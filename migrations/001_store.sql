@@ -127,7 +127,14 @@ CREATE TABLE experiments (
 COMMENT ON TABLE experiments IS 'Named groups of runs.';
 COMMENT ON COLUMN experiments.experiment_id IS 'The experiment''s id in this store; NULL for a run outside any.';
 COMMENT ON COLUMN experiments.name IS 'The experiment''s name.';
-COMMENT ON COLUMN experiments.specification IS 'The text of the experiment file, if there was one.';
+COMMENT ON COLUMN experiments.specification IS 'The text of the experiment file when it last ran, if there was one.';
+
+CREATE TABLE planned_runs (
+    experiment_id INTEGER NOT NULL,
+    run_key       VARCHAR NOT NULL
+);
+COMMENT ON TABLE planned_runs IS 'The runs that each experiment''s file asked for when it last ran, whether they are done or not.';
+COMMENT ON COLUMN planned_runs.run_key IS 'The key under which the run is or will be stored.';
 
 CREATE SEQUENCE run_ids;
 CREATE TABLE runs (

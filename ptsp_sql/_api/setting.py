@@ -1,5 +1,6 @@
 """An instance under a scenario: what is solved or evaluated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypedDict
@@ -18,6 +19,7 @@ from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.sources import Source
 from ptsp_sql._store.instances import InstanceRecord, Named, add_instance
 from ptsp_sql._store.location import Db
+from ptsp_sql._store.runs import RunIds, RunRecord, add_runs
 from ptsp_sql._store.scenarios import ScenarioRecord, add_scenario
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.tours import Tour
@@ -33,6 +35,10 @@ class Setting:
     @cached_property
     def problem(self) -> Problem:
         return build_problem(self.instance.data, self.scenario)
+
+    @property
+    def fingerprints(self) -> tuple[str, str]:
+        return self.instance.fingerprint, self.scenario.fingerprint
 
     def labels(self, tour: Tour) -> list[str]:
         labels = self.instance.data.labels
@@ -75,13 +81,24 @@ def resolve_setting(
     matrix: Source | None = None,
     profits: Source | None = None,
 ) -> Setting:
-    """The depot goes into the scenario, or for HPPIT into the instance."""
     record = resolve_instance(db, instance, options, metric=metric, matrix=matrix, profits=profits)
-    if record.problem is Kind.HPPIT and depot is not None:
-        record = record.changed(depot=depot_position(record.data, depot))
+    record = with_depot(record, depot)
     return Setting(
         record, resolve_scenario(db, record, options, p=p, scenario=scenario, depot=depot)
     )
+
+
+def with_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:
+    """The depot goes into the scenario, or for HPPIT into the instance."""
+    if record.problem is Kind.HPPIT and depot is not None:
+        return record.changed(depot=depot_position(record.data, depot))
+    return record
+
+
+def store_runs(session: Session, runs: Sequence[tuple[Setting, RunRecord]]) -> list[RunIds]:
+    """Add a batch of runs, with those of their settings that are not there."""
+    named = {setting: setting.store(session) for setting in dict.fromkeys(s for s, _ in runs)}
+    return add_runs(session, [(named[s][0].id, named[s][1].id, run) for s, run in runs])
 
 
 def store_instance(session: Session, record: InstanceRecord, name: str | None = None) -> Named:

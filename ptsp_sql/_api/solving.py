@@ -30,7 +30,8 @@ from ptsp_sql._store.access import require_usable
 from ptsp_sql._store.instances import Named
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.runs import TRACE, RunIds, RunRecord, add_runs, now
+from ptsp_sql._store.provenance import now
+from ptsp_sql._store.runs import TRACE, RunIds, RunRecord, add_runs
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import save
 

@@ -1,12 +1,19 @@
-"""What a run was made with."""
+"""When a run was made, and with what."""
 
 import os
 import platform
 import re
 import sys
 from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path
+
+
+def now() -> datetime:
+    """The time as the store keeps it: in UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def provenance() -> dict[str, object]:
@@ -22,6 +29,7 @@ def provenance() -> dict[str, object]:
     }
 
 
+@cache
 def version() -> str:
     try:
         return metadata.version("ptsp-sql")
@@ -29,6 +37,7 @@ def version() -> str:
         return "unknown"
 
 
+@cache
 def _cpu() -> str:
     with suppress(OSError):
         description = Path("/proc/cpuinfo").read_text(encoding="utf-8", errors="replace")

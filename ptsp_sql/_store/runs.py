@@ -4,13 +4,13 @@ import json
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from ptsp_solver import Improvement, Outcome
-from ptsp_sql._store.provenance import provenance
+from ptsp_sql._store.provenance import now, provenance
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.tours import Tour, add_tours
 
@@ -23,11 +23,6 @@ _COLUMNS = pl.Schema(
     | {"optimal": pl.Boolean(), "started_at": pl.Datetime("us")}
 )
 TRACE = {"seconds": pl.Float64, "iteration": pl.Int64, "objective": pl.Float64}
-
-
-def now() -> datetime:
-    """The time as the store keeps it: in UTC, with no zone."""
-    return datetime.now(UTC).replace(tzinfo=None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -57,6 +57,14 @@ SELECT * REPLACE (nextval('experiment_ids') AS experiment_id)
 FROM other.experiments
 WHERE name NOT IN (SELECT name FROM experiments);
 
+-- An experiment keeps its own plan, if it has one.
+INSERT INTO planned_runs
+SELECT ours.experiment_id, run_key
+FROM other.planned_runs
+JOIN other.experiments AS theirs USING (experiment_id)
+JOIN store.experiments AS ours USING (name)
+WHERE ours.experiment_id NOT IN (SELECT experiment_id FROM store.planned_runs);
+
 CREATE OR REPLACE TEMP VIEW incoming_tours AS
 SELECT tour_id AS arrival, new_instance_id AS instance_id, fingerprint, nodes
 FROM other.tours

@@ -1,0 +1,1 @@
+"""Experiments: from a TOML file to a plan, through workers, into the store."""

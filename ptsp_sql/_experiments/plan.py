@@ -1,0 +1,113 @@
+"""From an experiment file to the list of its runs. Nothing here writes to the store."""
+
+import os
+import tomllib
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from ptsp_solver import Kind, SolverError, find_algorithm
+from ptsp_sql._api.inputs import build_problem
+from ptsp_sql._api.setting import Setting
+from ptsp_sql._errors import InputError, PtspWarning
+from ptsp_sql._experiments.configurations import RUN_KEYS, Entrant, read_entrants
+from ptsp_sql._experiments.folder import Folder
+from ptsp_sql._experiments.section import Section, check_size
+from ptsp_sql._experiments.settings import SETTING_KEYS, read_settings
+from ptsp_sql._experiments.task import Configuration
+from ptsp_sql._formats.files import read_bytes
+from ptsp_sql._formats.text import decode
+from ptsp_sql._store.fingerprint import fingerprint
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.names import checked_name
+
+_REQUIRED = ("name", "instances", "algorithms")
+_FAULTS_SHOWN = 20
+
+
+class PlannedRun(NamedTuple):
+    key: str
+    """A hash of all that defines the run, so it is the same whenever the file is read."""
+    setting: Setting
+    configuration: Configuration
+    seed: int
+    tags: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    text: str
+    runs: list[PlannedRun]
+    """Those of one setting are adjacent."""
+
+
+def read_plan(path: str | os.PathLike[str], db: Db) -> Plan:
+    """Check the whole file and all that it names. The error lists every fault."""
+    source = os.fsdecode(path)
+    text = decode(source, read_bytes(source), None).content
+    try:
+        file = Section(tomllib.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(source, f"this is not valid TOML: {error}") from None
+    file.allow([*_REQUIRED, *SETTING_KEYS, *RUN_KEYS])
+    for key in _REQUIRED:
+        if key not in file:
+            file.fault(f"the key {key} is missing")
+    with file.checking("name"):
+        name = checked_name(file.values.get("name", "unnamed"))
+    settings = read_settings(file, Folder(Path(source).expanduser().parent, db))
+    kinds = {setting.instance.problem for setting in settings}
+    # An instance that couldn't be read may be of either problem.
+    entrants = read_entrants(file, set(Kind) if file.faults else kinds)
+    if not file.faults:
+        for kind in kinds - {entrant.configuration.kind for entrant in entrants}:
+            file.fault(f"none of them solves the {kind.upper()} instances", "algorithms")
+        with file.checking():
+            runs = _runs(name, settings, entrants)
+    if file.faults:
+        raise InputError(source, _summary(file.faults))
+    return Plan(name, text, runs)
+
+
+def _runs(name: str, settings: list[Setting], entrants: list[Entrant]) -> list[PlannedRun]:
+    rivals = {kind: [e for e in entrants if e.configuration.kind is kind] for kind in Kind}
+    each = {kind: sum(len(entrant.seeds) for entrant in rivals[kind]) for kind in Kind}
+    check_size(sum(each[setting.instance.problem] for setting in settings))
+    runs: dict[str, PlannedRun] = {}
+    refusals: dict[str, None] = {}
+    for setting in settings:
+        here = rivals[setting.instance.problem]
+        refusals |= dict.fromkeys(_refusals(setting, here))
+        for entrant in here:
+            configuration = entrant.configuration
+            cell = fingerprint(name, *setting.fingerprints, configuration.identity)
+            for seed in entrant.seeds:
+                key, tags = fingerprint(cell, seed), entrant.tags
+                if key in runs:
+                    tags = [*runs[key].tags, *tags]
+                runs[key] = PlannedRun(key, setting, configuration, seed, tags)
+    if refusals:
+        warnings.warn(f"some runs will fail: {_summary([*refusals])}", PtspWarning, stacklevel=4)
+    return list(runs.values())
+
+
+def _refusals(setting: Setting, entrants: list[Entrant]) -> list[str]:
+    """A method that can't take one instance is no reason to refuse the whole file."""
+    problem, refusals = build_problem(setting.instance.data, setting.scenario), []
+    for name in dict.fromkeys(entrant.configuration.algorithm for entrant in entrants):
+        try:
+            find_algorithm(name, problem.kind).check(problem)
+        except SolverError as error:
+            refusals.append(f"on {setting.instance.data.name}, {error}")
+    return refusals
+
+
+def _summary(faults: list[str]) -> str:
+    if len(faults) == 1:
+        return faults[0]
+    hidden = len(faults) - _FAULTS_SHOWN
+    lines = faults[:_FAULTS_SHOWN] + [f"and {hidden:,} more"] * (hidden > 0)
+    return "\n  ".join([f"{len(faults):,} faults", *lines])

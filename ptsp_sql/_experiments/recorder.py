@@ -1,0 +1,121 @@
+"""The coordinator's side of the store: what is left to do, and batches of finished runs."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from ptsp_sql._api.setting import Setting, store_runs
+from ptsp_sql._errors import StoreError
+from ptsp_sql._experiments.plan import Plan, PlannedRun
+from ptsp_sql._experiments.task import Attempt
+from ptsp_sql._formats.output import printable
+from ptsp_sql._store.access import reading, writing
+from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.runs import RunRecord
+from ptsp_sql._store.spool import save
+
+_PAUSE = 1.0
+"""Seconds between writes, at least: the most work that `kill -9` can usually undo."""
+_BRIEF_WAIT = 0.5
+_SPOOL_AFTER = 30.0
+_BATCH_RUNS, _BATCH_SETTINGS = 5_000, 50
+"""They keep a transaction well under the time for which a reader waits."""
+
+
+def stored_statuses(db: Db, plan: Plan) -> dict[str, str]:
+    """By run key. It changes nothing, and makes no store."""
+    if not store_path(db).exists():
+        return {}
+    with reading(db) as session:
+        return dict(session.rows("experiments.statuses", name=plan.name))
+
+
+def register(db: Db, plan: Plan) -> list[PlannedRun]:
+    """Store the plan, and return its runs that are missing or didn't complete."""
+    columns = {"run_key": [r.key for r in plan.runs], "tags": [list(r.tags) for r in plan.runs]}
+    frame = pl.DataFrame(columns, schema={"run_key": pl.String, "tags": pl.List(pl.String)})
+    with writing(db) as session:
+        session.stage("incoming_plan", frame)
+        session.run("experiments.register", name=plan.name, specification=plan.text)
+        statuses = dict(session.rows("experiments.statuses", name=plan.name))
+    return [run for run in plan.runs if statuses.get(run.key) != "completed"]
+
+
+class Recorder:
+    """Writes in batches, and leaves the store free for most of the time."""
+
+    def __init__(self, db: Db, experiment: str, runs: Sequence[PlannedRun]) -> None:
+        self._db, self._experiment = db, experiment
+        self._planned = {run.key: run for run in runs}
+        self._unsaved: list[tuple[Setting, RunRecord]] = []
+        self._due = self._saved_at = time.monotonic()
+
+    def add(self, attempts: Sequence[Attempt]) -> None:
+        """Keep these, and write a batch if one is due."""
+        self._unsaved += map(self._record, attempts)
+        began = time.monotonic()
+        if not self._unsaved:
+            self._saved_at = began
+        elif began >= self._due:
+            if began - self._saved_at > _SPOOL_AFTER:
+                self.flush(_BRIEF_WAIT)
+            else:
+                self._try_batch()
+            ended = time.monotonic()
+            self._due = ended + (_PAUSE if len(self._unsaved) < _BATCH_RUNS else _PAUSE / 5)
+
+    def flush(self, wait: float | None = None) -> None:
+        """Put everything on disk: in the store, or else in its spool."""
+        while self._unsaved and self._try_batch():
+            if self._unsaved:
+                time.sleep(0.1)  # A waiting reader's turn.
+        if self._unsaved:
+            saved = save(self._db, partial(store_runs, runs=self._unsaved), wait)
+            count, self._unsaved = len(self._unsaved), []
+            if saved.stored is None and saved.pending is None:
+                raise StoreError(f"no disk would take {count:,} finished runs")
+        self._saved_at = time.monotonic()
+
+    def _try_batch(self) -> bool:
+        settings: set[Setting] = set()
+        batch = []
+        for setting, run in self._unsaved[:_BATCH_RUNS]:
+            settings.add(setting)
+            if len(settings) > _BATCH_SETTINGS:
+                break
+            batch.append((setting, run))
+        with suppress(StoreError):
+            with writing(self._db, _BRIEF_WAIT) as session:
+                store_runs(session, batch)
+            del self._unsaved[: len(batch)]
+            self._saved_at = time.monotonic()
+            return True
+        return False
+
+    def _record(self, attempt: Attempt) -> tuple[Setting, RunRecord]:
+        run = self._planned[attempt.key]
+        chosen = run.configuration
+        common: dict[str, Any] = {
+            "run_key": run.key,
+            "experiment": self._experiment,
+            "tags": run.tags,
+            "started_at": attempt.started_at,
+            "provenance": attempt.provenance,
+        }
+        if attempt.outcome:
+            return run.setting, RunRecord.of(attempt.outcome, **common)
+        return run.setting, RunRecord(
+            **common,
+            status="failed",
+            error=printable(str(attempt.error), keep="\n"),
+            algorithm=chosen.algorithm,
+            parameters=chosen.parameters,
+            time_limit=chosen.time_limit,
+            iteration_limit=chosen.iterations,
+            threads=chosen.threads,
+            seed=run.seed,
+        )

@@ -1,0 +1,67 @@
+-- name: named
+SELECT experiment_id FROM experiments WHERE name = $name;
+
+-- name: names
+SELECT name FROM experiments ORDER BY experiment_id;
+
+-- name: register
+-- Reads incoming_plan (run_key, tags).
+INSERT INTO experiments
+SELECT nextval('experiment_ids'), $name, NULL, make_timestamp(epoch_us(now()))
+WHERE $name NOT IN (SELECT name FROM experiments);
+
+UPDATE experiments SET specification = $specification WHERE name = $name;
+
+DELETE FROM planned_runs
+WHERE experiment_id = (SELECT experiment_id FROM experiments WHERE name = $name)
+    AND run_key NOT IN (SELECT run_key FROM incoming_plan);
+
+INSERT INTO planned_runs
+SELECT experiment_id, run_key
+FROM incoming_plan
+ANTI JOIN planned_runs USING (run_key)
+CROSS JOIN (SELECT experiment_id FROM experiments WHERE name = $name);
+
+-- A tag that the file has gained goes to the runs that are done already, too.
+INSERT INTO tags
+SELECT run_id, unnest(incoming_plan.tags) FROM incoming_plan JOIN runs USING (run_key)
+EXCEPT
+SELECT run_id, tag FROM tags;
+
+-- name: statuses
+SELECT run_key, status FROM runs JOIN experiments USING (experiment_id) WHERE name = $name;
+
+-- name: status
+WITH known AS (
+    SELECT experiment_id, planned_runs.run_key IS NOT NULL AS is_planned, runs.* EXCLUDE (experiment_id)
+    FROM planned_runs
+    FULL JOIN runs USING (experiment_id, run_key)
+)
+SELECT
+    name AS experiment,
+    count(*) FILTER (is_planned) AS planned,
+    count(*) FILTER (is_planned AND status = 'completed') AS completed,
+    count(*) FILTER (is_planned AND status <> 'completed') AS failed,
+    count(*) FILTER (is_planned AND status IS NULL) AS missing,
+    count(*) FILTER (NOT is_planned) AS other_runs,
+    coalesce(sum(seconds), 0) AS seconds,
+    date_trunc('second', max(started_at)) AS last_started_at,
+    arg_max(error, started_at) FILTER (is_planned) AS last_error
+FROM experiments
+LEFT JOIN known USING (experiment_id)
+WHERE $experiment_id IS NULL OR experiment_id = $experiment_id
+GROUP BY experiment_id, name
+ORDER BY experiment_id;
+
+-- name: delete
+DELETE FROM planned_runs WHERE experiment_id = $experiment_id;
+DELETE FROM experiments WHERE experiment_id = $experiment_id;
+
+-- name: imported
+-- Reads incoming_ids (arrival, run_id).
+SELECT
+    run_id, instance, scenario, algorithm, seed, tour_id, objective,
+    (provenance ->> 'reported_objective')::DOUBLE AS reported
+FROM incoming_ids
+JOIN results USING (run_id)
+ORDER BY arrival;
