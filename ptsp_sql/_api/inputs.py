@@ -119,12 +119,20 @@ def resolve_scenario(
     return ScenarioRecord.of(data, values, position, name=name, stem=stem(given))
 
 
-def resolve_tour(db: Db, instance: InstanceRecord, given: TourLike, options: ReadOptions) -> Tour:
-    """A tour's positions. A stored tour of another instance serves if the labels are the same."""
+def resolve_tour(
+    db: Db,
+    instance: InstanceRecord,
+    given: TourLike,
+    options: ReadOptions,
+    depot: int | None = None,
+) -> Tour:
+    """A tour's positions. A stored tour of another instance serves if the labels are the same.
+
+    A file or list may leave out the `depot`.
+    """
     labels = instance.data.labels
-    tour_id = None if isinstance(given, str) and _is_file(given) else as_id(given)
-    if tour_id is None:
-        return _formats.read_tour(given, labels, options)  # type: ignore[arg-type]
+    if stored_tour_id(given) is None:
+        return _formats.read_tour(given, labels, options, depot)  # type: ignore[arg-type]
     with reading(db) as session:
         instance_id, tour = load_tour(session, str(given))
         own = session.frame("instances.nodes", instance_id=instance_id)["label"]
@@ -134,6 +142,11 @@ def resolve_tour(db: Db, instance: InstanceRecord, given: TourLike, options: Rea
             f"tour {given} belongs to an instance with other nodes than {instance.data.name}"
         )
     return np.array([positions[label] for label in own.gather(tour)], dtype=np.int64)
+
+
+def stored_tour_id(given: TourLike) -> int | None:
+    """The id that a tour is given by, unless it is a file, frame or list."""
+    return None if isinstance(given, str) and _is_file(given) else as_id(given)
 
 
 def build_problem(data: InstanceData, scenario: ScenarioRecord) -> Problem:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ptsp_solver import Metric
 from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.atomic import format_suffix, write_file
+from ptsp_sql._formats.geojson import route_features
 from ptsp_sql._formats.labels import Positions
 from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, distinct_names, json_text, write_table
 from ptsp_sql._formats.probabilities import read_probabilities
@@ -27,10 +28,10 @@ def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike
         raise PtspError(f"a tour must visit each of the {len(data.labels):,} nodes once")
     suffix = format_suffix(path)
     if suffix in FORMAT_OF_SUFFIX:
-        stops = pl.DataFrame(_nodes(data))[order]
-        write_table(stops.insert_column(0, pl.Series("position", range(1, len(order) + 1))), path)
+        write_table(_stops(data, order), path)
     elif suffix == ".geojson":
-        write_file(path, _geojson(path, data, order))
+        features = route_features(data, order, _stops(data, order).select("position", "label"))
+        write_file(path, json_text(features) + "\n")
     elif suffix == ".txt" and (plain := _plain_list([data.labels[i] for i in order])):
         write_file(path, plain)
     else:
@@ -58,7 +59,13 @@ def _plain_list(labels: list[str]) -> str | None:
     return None if broken or is_json(text) or is_tsplib(text) else text.content
 
 
-def _nodes(data: InstanceData) -> dict[str, pl.Series]:
+def _stops(data: InstanceData, order: Positions) -> pl.DataFrame:
+    stops = pl.DataFrame(node_columns(data))[order]
+    return stops.insert_column(0, pl.Series("position", range(1, len(order) + 1)))
+
+
+def node_columns(data: InstanceData) -> dict[str, pl.Series]:
+    """The labels and coordinates, under the names that the readers know."""
     columns = {"label": pl.Series(data.labels, dtype=pl.String)}
     if data.coordinates is not None:
         axes = ("lon", "lat") if data.geographic else "xyz"
@@ -81,7 +88,7 @@ def _instance_table(path: str | os.PathLike[str], data: InstanceData) -> pl.Data
 
 
 def _customer_table(data: InstanceData) -> pl.DataFrame:
-    columns, n = _nodes(data), len(data.labels)
+    columns, n = node_columns(data), len(data.labels)
     if data.probabilities is not None:
         columns["probability"] = pl.Series(data.probabilities)
     if data.depot is not None:
@@ -91,19 +98,3 @@ def _customer_table(data: InstanceData) -> pl.DataFrame:
     if data.extra is not None:
         columns |= dict(zip(distinct_names(data.extra.columns, columns), data.extra, strict=True))
     return pl.DataFrame(columns)
-
-
-def _geojson(path: str | os.PathLike[str], data: InstanceData, order: Positions) -> str:
-    if not data.geographic or data.coordinates is None:
-        raise PtspError(f"{path}: GeoJSON needs an instance with latitudes and longitudes")
-
-    def feature(kind: str, coordinates: object, **properties: object) -> dict[str, object]:
-        geometry = {"type": kind, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-    points = data.coordinates[order].tolist()
-    features = [feature("LineString", [*points, points[0]], name=data.name)] + [
-        feature("Point", point, position=k + 1, label=data.labels[order[k]])
-        for k, point in enumerate(points)
-    ]
-    return json_text({"type": "FeatureCollection", "features": features}) + "\n"

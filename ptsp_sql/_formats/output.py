@@ -106,13 +106,19 @@ def render_table(columns: Sequence[str], rows: Rows, format: str) -> str:
     return _RENDERERS[format](columns, rows)
 
 
+def table_format_of(path: str | os.PathLike[str], *others: str) -> str:
+    """The format that a suffix names. `others` are further suffixes for the message to offer."""
+    if (suffix := format_suffix(path)) not in FORMAT_OF_SUFFIX:
+        choices = ", ".join([*FORMAT_OF_SUFFIX, *others])
+        raise PtspError(f"{path}: the name must end in one of {choices}")
+    return FORMAT_OF_SUFFIX[suffix]
+
+
 def write_table(
     frame: "pl.DataFrame", path: str | os.PathLike[str], format: str | None = None
 ) -> None:
     """Write a table atomically, in the given format or the one that the suffix names."""
-    format = format or FORMAT_OF_SUFFIX.get(format_suffix(path))
-    if format is None:
-        raise PtspError(f"{path}: the name must end in one of {', '.join(FORMAT_OF_SUFFIX)}")
+    format = format or table_format_of(path)
     if format == "xlsx":
         from ptsp_sql._formats.workbook_export import workbook_bytes
 

@@ -49,7 +49,7 @@ def read_with(
     With `matrix`, the option `matrix_sheet` names the sheet in place of `sheet`.
     """
     if isinstance(source, pl.DataFrame):
-        return read(from_frame("the data frame", source))
+        return read(from_frame(source_name(source), source))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the {type(source).__name__}", "expected a path or a Polars frame")
     name = os.fsdecode(source)
@@ -88,6 +88,13 @@ def _load(name: str, data: bytes, options: ReadOptions) -> Text | Grid | bytes:
 
 def as_grid(loaded: Text | Grid, options: ReadOptions) -> Grid:
     return read_delimited(loaded, options) if isinstance(loaded, Text) else loaded
+
+
+def source_name(source: object) -> str:
+    """What messages call a file, frame or list."""
+    if isinstance(source, str | os.PathLike):
+        return os.fsdecode(source)
+    return "the data frame" if isinstance(source, pl.DataFrame) else "the list"
 
 
 def stem(source: object) -> str | None:

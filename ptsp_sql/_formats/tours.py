@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import polars as pl
 
 from ptsp_sql._formats.grid import Grid
@@ -16,9 +17,15 @@ from ptsp_sql._formats.tsplib_syntax import is_tsplib, node_numbers, parse
 
 
 def read_tour(
-    source: Source | Iterable[object], labels: Sequence[str], options: ReadOptions = DETECT
+    source: Source | Iterable[object],
+    labels: Sequence[str],
+    options: ReadOptions = DETECT,
+    depot: int | None = None,
 ) -> Positions:
-    """The tour as positions in `labels`. It may end by repeating its first node."""
+    """The tour as positions in `labels`. It may end by repeating its first node.
+
+    A tour that leaves out the `depot` starts there.
+    """
 
     def from_either(loaded: Text | Grid) -> LabelList:
         if isinstance(loaded, Text) and is_tsplib(loaded):
@@ -33,6 +40,10 @@ def read_tour(
         stops = stops[:-1]
     if len(stops) > 1 and stops[-1] == stops[0]:
         stops = stops[:-1]
+    if depot is not None and labels[depot] not in stops:
+        # Appended, it leaves the places in messages as they are.
+        closed = pl.concat([stops, pl.Series([labels[depot]])])
+        return np.roll(permutation(found.source, closed, labels, found.fault), 1)
     return permutation(found.source, stops, labels, found.fault)
 
 

@@ -1,0 +1,1 @@
+"""The arithmetic of planning: days, probabilities and legs. It knows no store."""

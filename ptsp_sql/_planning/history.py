@@ -1,0 +1,89 @@
+"""An order history, as the nodes that had to be visited on each day."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_sql._errors import PtspError
+from ptsp_sql._formats.labels import Positions, positions_in
+from ptsp_sql._formats.messages import listed, shown, warn
+from ptsp_sql._planning.period import Days, Period, as_date, weekday_names, weekday_of
+
+NEVER = 2**31
+"""Later than any day."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Visit k is to `node[k]` on `days[day[k]]`. Several orders on one day make one visit."""
+
+    days: Days
+    """The days that count, sorted. Some may have no visit."""
+    day: NDArray[np.int64]
+    node: Positions
+    first_order: Days
+    """Of each node, also outside `days`; NEVER without one."""
+    unknown: pl.DataFrame
+    """The labels that aren't nodes, with their orders."""
+
+    def on(self, weekdays: Collection[int]) -> "History":
+        """The part that falls on some weekdays."""
+        counts = np.isin(weekday_of(self.days), list(weekdays))
+        kept, renumbered = counts[self.day], np.cumsum(counts) - 1
+        day, node = renumbered[self.day[kept]], self.node[kept]
+        return replace(self, days=self.days[counts], day=day, node=node)
+
+
+def build_history(
+    source: str, orders: pl.DataFrame, labels: Sequence[str], depot: int | None, period: Period
+) -> History:
+    """The visits in a period, on all weekdays. Unknown customers are left out with a warning.
+
+    Their orders still show that a day was a working day. The depot's make no visit.
+    """
+    n, dates = len(labels), orders["date"].to_physical().to_numpy().astype(np.int64)
+    node = positions_in(orders["label"], labels).fill_null(-1).to_numpy()
+    if (node < 0).all():
+        strangers = described(orders["label"].unique(maintain_order=True).to_list(), labels)
+        raise PtspError(f"{source}: none of its customers is in the instance: {strangers}")
+    days = period.span(np.unique(dates))
+    within = np.isin(dates, days)
+    wanted = within & np.isin(weekday_of(dates), period.weekdays)
+    if not wanted.any():
+        extent = f"{as_date(dates.min())} to {as_date(dates.max())}"
+        weekdays = ", ".join(weekday_names(np.unique(weekday_of(dates))))
+        raise PtspError(f"{source}: no order is on the chosen days; it has {extent}, on {weekdays}")
+    served = (node >= 0) & (node != depot)
+    first_order = np.full(n, NEVER)
+    np.minimum.at(first_order, node[served], dates[served])
+    pairs = np.searchsorted(days, dates[served & within]) * n + node[served & within]
+    day, visited = np.divmod(pl.Series(pairs).unique().sort().to_numpy(), n)
+    unknown = _summary(orders.filter(wanted & (node < 0)))
+    if unknown.height:
+        share = f"{unknown['orders'].sum():,} of {np.count_nonzero(wanted):,} orders"
+        strangers = described(unknown["label"].to_list(), labels)
+        warn(source, f"left out {share}, whose customers are unknown: {strangers}")
+    return History(days, day, visited, first_order, unknown)
+
+
+def described(unknown: Sequence[str], labels: Sequence[str]) -> str:
+    """Unknown labels for a message, with a hint if a spreadsheet seems to have changed one."""
+
+    def key(label: str) -> str:
+        return "".join(filter(str.isalnum, label.casefold().removesuffix(".0"))).lstrip("0")
+
+    similar = {key(label): label for label in labels}
+    twin = next((label for label in unknown if key(label) in similar), None)
+    hint = "" if twin is None else f" (is {shown(twin)} meant to be {shown(similar[key(twin)])}?)"
+    return listed(unknown) + hint
+
+
+def _summary(orders: pl.DataFrame) -> pl.DataFrame:
+    date = pl.col("date")
+    rows = orders.group_by("label").agg(
+        orders=pl.len().cast(pl.Int64), first_day=date.min(), last_day=date.max()
+    )
+    return rows.sort("orders", "label", descending=[True, False])

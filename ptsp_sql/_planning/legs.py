@@ -1,0 +1,53 @@
+"""The legs that are driven on each of many days, when a tour skips the absent nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptsp_sql._formats.labels import Positions
+from ptsp_sql._formats.numbers import Floats
+
+
+class Visits(NamedTuple):
+    """Visit k is to `node[k]` on the day `day[k]`, from 0 to `days` − 1. None is to the depot."""
+
+    days: int
+    day: NDArray[np.int64]
+    node: Positions
+
+    @property
+    def stops(self) -> NDArray[np.int64]:
+        """The number of visits on each day."""
+        return np.bincount(self.day, minlength=self.days)
+
+
+class Legs(NamedTuple):
+    """Sorted by day, and within a day in driving order."""
+
+    day: NDArray[np.int64]
+    origin: Positions
+    target: Positions
+
+
+def driven_legs(tour: Positions, depot: int | None, visits: Visits) -> Legs:
+    """Each day's closed route, from the depot or else its first stop. O(v log v) for v visits."""
+    n, day, node = len(tour), visits.day, visits.node
+    if depot is not None:
+        tour = np.roll(tour, -int(np.argmax(tour == depot)))
+        day = np.concatenate([day, np.arange(visits.days)])
+        node = np.concatenate([node, np.full(visits.days, depot)])
+    day, rank = np.divmod(np.sort(day * n + np.argsort(tour)[node]), n)
+    origin = tour[rank]
+    target = np.roll(origin, -1)
+    firsts = np.flatnonzero(np.diff(day, prepend=-1))
+    target[np.roll(firsts, -1) - 1] = origin[firsts]
+    return Legs(day, origin, target)
+
+
+def independent_visits(p: Floats, depot: int | None, days: int) -> Visits:
+    """Days as the model imagines them. They are the same on every call."""
+    random = np.random.default_rng(0)
+    chance = np.where(np.arange(len(p)) == depot, 0.0, p)
+    nodes = [np.flatnonzero(random.random(len(p)) < chance) for _ in range(days)]
+    return Visits(days, np.repeat(np.arange(days), list(map(len, nodes))), np.concatenate(nodes))
