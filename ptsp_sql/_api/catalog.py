@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import polars as pl
 
 import ptsp_solver
+import ptsp_sql._sql_methods  # noqa: F401  (registers them)
 from ptsp_solver import Algorithm, Kind
 from ptsp_sql._api.inputs import solver_errors
 from ptsp_sql._errors import PtspError

@@ -24,14 +24,14 @@ ALGORITHMS = (
         "Reverse the section that saves most expected length, a query a move.",
         _SOURCE,
         (construction("sql-nearest-neighbor"),),
-        max_nodes=200,
+        max_nodes=300,
     ),
     Algorithm(
         "sql-exact",
         f"{__name__}.exact:exact",
         "Find the least expected length by branch and bound, in a recursive query.",
         _SOURCE,
-        constructs=True,
+        (construction("sql-nearest-neighbor"),),
         max_nodes=12,
     ),
 )
