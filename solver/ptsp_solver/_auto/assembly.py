@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from ptsp_solver._auto.agenda import Agenda, draw
+from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.layout import add_piece, lay_out
 from ptsp_solver._auto.route import Route, gap_after, wrap
 from ptsp_solver._auto.struct import Nodes, Struct, laid_out
-from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.windows import Window, crossing, link
 
 
@@ -106,7 +106,9 @@ def in_smallest(child: Assembly, i: int) -> bool:
 def absorb_smallest(route: Route, agenda: Agenda, child: Assembly) -> bool:
     """Join the smallest subtour to a neighbour, at two uncut gaps where that costs least."""
     lowest, at, to, turned = math.inf, -1, -1, False
-    stride = max(1, min(int(agenda.t[9]), child.smallest_size // 8), child.smallest_size // 400)
+    # Neighbours in the tour have much the same windows, so a sample of the positions will do.
+    size = child.smallest_size
+    stride = max(1, min(int(1.5 * agenda.spacing), size // 8), size // 400)
     for k in range(child.count):
         if child.label[k] != child.smallest:
             continue
@@ -125,11 +127,15 @@ def absorb_smallest(route: Route, agenda: Agenda, child: Assembly) -> bool:
                     g, h = gap_after(route, i, i_step), gap_after(route, j, j_step)
                     if child.rank[g] or child.rank[h]:
                         continue
-                    cost = link(route, i, -i_step, j, -j_step) - crossing(route, g) - crossing(route, h)
+                    cost = (
+                        link(route, i, -i_step, j, -j_step)
+                        - crossing(route, g)
+                        - crossing(route, h)
+                    )
                     if cost < lowest:
                         cost += link(route, j + j_step, j_step, i + i_step, i_step)
                     if cost < lowest:
-                        lowest, at, to, turned = cost, g, h, i_step == j_step
+                        lowest, at, to, turned = float(cost), g, h, i_step == j_step
     if at >= 0:
         join(child, 2 * at, 2 * to + (not turned))
         join(child, 2 * at + 1, 2 * to + turned)
@@ -143,4 +149,4 @@ def become(route: Route, agenda: Agenda, child: Assembly) -> None:
     for k in range(child.count):
         _, piece, end = _walk(route, child, end)
         add_piece(route, k, piece)
-    lay_out(route, agenda, child.count, True)
+    lay_out(route, agenda, child.count, False)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ptsp_solver._auto.kernels import inner, outer
 from ptsp_solver._auto.level import PLANE, Level
 from ptsp_solver._auto.struct import Nodes, Single, Struct, Values, laid_out
-from ptsp_solver._auto.kernels import inner, outer
-from ptsp_solver._auto.tuning import O
 from ptsp_solver._distance import norm_of
 from ptsp_solver._distances import MATRIX, STRAIGHT
 
+_WIDTH = 8
 _NEAREST = 12
 _THINNING = 8
 _PER_SAMPLE = 3
@@ -98,7 +98,7 @@ class _Choice(Struct):
 
 
 def _choose(level: Level, matrix: Values, pool: Nodes) -> Candidates:
-    shape, size = (level.n, int(O["width"])), pool.shape[1]
+    shape, size = (level.n, _WIDTH), pool.shape[1]
     chosen = Candidates(np.empty(shape, np.int32), np.empty(shape, np.float32))
     choice = _Choice(
         n=level.n,

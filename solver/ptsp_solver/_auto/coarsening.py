@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ptsp_solver._auto.candidates import Neighbourhood, inherit_neighbourhood
+from ptsp_solver._auto.kernels import outer
 from ptsp_solver._auto.level import Level
 from ptsp_solver._auto.struct import Nodes, Values
-from ptsp_solver._auto.kernels import outer
-from ptsp_solver._auto.tuning import O
 from ptsp_solver._distances import MATRIX
 
 _PARTNERS = 4
+_NOISE = 3.0
+_PAIRS = 0.46
+"""At most this many a node, which leaves outliers alone."""
 
 
 class Coarsening(NamedTuple):
@@ -37,9 +39,9 @@ def coarsen(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Coar
     p, nodes = level.p, near.successors.nodes[:, :_PARTNERS]
     # Ward's criterion, with noise: prefer the merges that move little weight a short way.
     cost = near.successors.distances[:, :_PARTNERS] ** 2 / (1 / p[:, None] + 1 / p[nodes])
-    order = np.argsort(cost * rng.uniform(1, O["ward"], cost.shape), axis=None)
+    order = np.argsort(cost * rng.uniform(1, _NOISE, cost.shape), axis=None)
     partner = np.arange(level.n, dtype=np.int32)
-    _match(order // _PARTNERS, nodes.ravel()[order], partner, int(O["share"] * level.n))
+    _match(order // _PARTNERS, nodes.ravel()[order], partner, int(_PAIRS * level.n))
 
     first = np.flatnonzero(partner >= np.arange(level.n)).astype(np.int32)
     second = partner[first]

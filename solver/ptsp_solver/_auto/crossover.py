@@ -1,29 +1,35 @@
-"""Edge assembly crossover (Nagata and Kobayashi, 2013), with a descent to repair each child.
+"""Edge assembly crossover (Nagata and Kobayashi, 2013), judged by the expected length.
 
 Exchanging the edges of an alternating cycle takes over one decision of the donor. That may split
-the tour into subtours, which are joined by another cycle or where crossing costs grow least.
+the tour into subtours, which are joined where crossing costs grow least. A descent then sorts the
+nodes around the new edges, and only after that is the child compared with its parent.
 """
+
+from typing import TypeAlias
 
 import numpy as np
 
-from ptsp_solver._auto.agenda import Agenda, draw
+from ptsp_solver._auto.agenda import Agenda, draw, uniform
 from ptsp_solver._auto.assembly import (
     Assembly,
     absorb_smallest,
     become,
     clear,
-    in_smallest,
     join,
     label_subtours,
     new_assembly,
 )
 from ptsp_solver._auto.cycles import Cycles, find_cycles, new_cycles
-from ptsp_solver._auto.history import change, commit, undo
+from ptsp_solver._auto.kernels import inlined, inner, outer
 from ptsp_solver._auto.route import Route, wrap
 from ptsp_solver._auto.struct import Nodes, Struct, laid_out
-from ptsp_solver._auto.kernels import inlined, inner, outer
 
-MEMORY = 1 << 16
+_MEMORY = 1 << 16
+_BLOCK_CHANCE, _WIDER_CHANCE = 0.3, 0.2
+"""How often a cycle brings its neighbours along, and how often those bring theirs."""
+_AROUND = 4
+_APART = 2
+"""A cycle that stays within this many mean spacings only re-sorts a strand, as a descent would."""
 
 
 @laid_out
@@ -38,20 +44,18 @@ class Mating(Struct):
     taken: Nodes
     """The cycles of the present child."""
     taken_count: int
+    fingerprint: int
+    """Of the edges that the present child changed."""
     failures: Nodes
-    """Hashes of changes that didn't pay, in any parent."""
+    """A hash table of the fingerprints that didn't pay, in any parent."""
 
 
-    slot: int
-    key: int
-
-
-Crossover = tuple[Cycles, Assembly, Mating]
+Crossover: TypeAlias = tuple[Cycles, Assembly, Mating]
 
 
 def new_crossover(n: int) -> Crossover:
     order, taken = np.zeros((2, n), np.int32)
-    mating = Mating(order=order, taken=taken, failures=np.zeros(MEMORY, np.int32))
+    mating = Mating(order=order, taken=taken, failures=np.zeros(_MEMORY, np.int32))
     return new_cycles(n), new_assembly(n), mating
 
 
@@ -65,39 +69,45 @@ def _end_towards(route: Route, v: int, u: int) -> int:
 
 
 @inner
-def _take(route: Route, cycles: Cycles, child: Assembly, mating: Mating, cycle: int) -> bool:
+def _take(route: Route, crossover: Crossover, cycle: int) -> bool:
     """Exchange a cycle's edges, unless one of the route's is cut already or gone."""
+    cycles, child, mating = crossover
     nodes, first, last = cycles.nodes, cycles.bounds[cycle], cycles.bounds[cycle + 1]
-    route.work += 2 * (last - first)
     for k in range(first, last, 2):
         end = _end_towards(route, nodes[k], nodes[k + 1])
         if end < 0 or child.rank[end >> 1] or (end & 1 and not route.symmetric):
             return False
     for k in range(first + 1, last, 2):
         m = k + 1 if k + 1 < last else first
-        join(child, _end_towards(route, nodes[k], nodes[k - 1]), _end_towards(route, nodes[m], nodes[m + 1]))
+        end = _end_towards(route, nodes[k], nodes[k - 1])
+        join(child, end, _end_towards(route, nodes[m], nodes[m + 1]))
     mating.taken[mating.taken_count] = cycle
     mating.taken_count += 1
+    route.work += 10 * (last - first)
     return True
 
 
 @inner
 def _take_nearby(
-    route: Route, agenda: Agenda, cycles: Cycles, child: Assembly, mating: Mating, cycle: int, around: int, largest: int
+    route: Route, agenda: Agenda, crossover: Crossover, cycle: int, around: int
 ) -> None:
-    """Add the cycles that pass a cycle's nodes or their nearest `around` candidates."""
-    for k in range(cycles.bounds[cycle], cycles.bounds[cycle + 1]):
+    """Add the cycles that pass a cycle's nodes, or the nearest `around` candidates of those."""
+    cycles, _, mating = crossover
+    bounds, centre = cycles.bounds, mating.taken[0]
+    for k in range(bounds[cycle], bounds[cycle + 1]):
         v = cycles.nodes[k]
-        for slot in range(-1, min(around, agenda.width)):
+        for slot in range(-1, around):
             u = v if slot < 0 else agenda.successors[v * agenda.width + slot]
-            for end in (2 * u, 2 * u + 1):
-                other = cycles.member[end]
-                if other >= 0 and other != cycle and cycles.bounds[other + 1] - cycles.bounds[other] <= largest:
-                    _take(route, cycles, child, mating, other)
+            for other in (cycles.member[2 * u], cycles.member[2 * u + 1]):
+                largest = bounds[centre + 1] - bounds[centre]
+                if other >= 0 and bounds[other + 1] - bounds[other] <= largest:
+                    _take(route, crossover, other)
+        route.work += 2 + 2 * around
 
 
 @inner
-def _reaches_far(route: Route, cycles: Cycles, cycle: int, apart: int) -> bool:
+def _reshapes(route: Route, agenda: Agenda, cycles: Cycles, cycle: int) -> bool:
+    apart = _APART * agenda.spacing
     for k in range(cycles.bounds[cycle] + 1, cycles.bounds[cycle + 1] - 1, 2):
         offset = route.position[cycles.nodes[k]] - route.position[cycles.nodes[k + 1]]
         if apart <= wrap(route, offset) <= route.n - apart:
@@ -105,32 +115,9 @@ def _reaches_far(route: Route, cycles: Cycles, cycle: int, apart: int) -> bool:
     return False
 
 
-@inner
-def _conceive(route: Route, agenda: Agenda, cycles: Cycles, child: Assembly, mating: Mating, cycle: int) -> bool:
-    t = agenda.t
-    clear(child)
-    mating.taken_count = 0
-    if not _take(route, cycles, child, mating, cycle):
-        return False
-    block = draw(agenda, 1000) < 1000 * t[11]
-    around = draw(agenda, int(t[12]) + 1)
-    largest = int(t[13] * (cycles.bounds[cycle + 1] - cycles.bounds[cycle]))
-    if block:
-        _take_nearby(route, agenda, cycles, child, mating, cycle, around, largest)
-        if draw(agenda, 1000) < 1000 * t[14]:
-            for k in range(1, mating.taken_count):
-                _take_nearby(route, agenda, cycles, child, mating, mating.taken[k], around, largest)
-    subtours = label_subtours(route, child)
-    while subtours > 1:
-        if not absorb_smallest(route, agenda, child):
-            return False
-        subtours = label_subtours(route, child)
-    become(route, agenda, child)
-    return True
-
-
 @outer
 def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -> None:
+    """Find the cycles between the route and the donor, and shuffle them."""
     find_cycles(route, agenda, cycles)
     for k in range(cycles.count):
         other = draw(agenda, k + 1)
@@ -140,24 +127,31 @@ def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -
 
 
 @inner
-def cross_over(route: Route, agenda: Agenda, cycles: Cycles, child: Assembly, mating: Mating) -> bool:
+def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
     """Try to turn the route into its next child. After the last one, end the agenda's task."""
-    t = agenda.t
+    cycles, child, mating = crossover
     if mating.tried >= cycles.count or mating.tries_left <= 0 or mating.wins_left <= 0:
         agenda.end = 0
         return False
     cycle = mating.order[mating.tried]
     mating.tried += 1
-    if not _reaches_far(route, cycles, cycle, int(t[10])) and draw(agenda, 1000) >= 1000 * t[18]:
+    clear(child)
+    mating.taken_count = 0
+    if not (_reshapes(route, agenda, cycles, cycle) and _take(route, crossover, cycle)):
         return False
-    if cycles.bounds[cycle + 1] - cycles.bounds[cycle] > t[15]:
-        return False
-    if not _conceive(route, agenda, cycles, child, mating, cycle):
-        return False
+    if uniform(agenda) < _BLOCK_CHANCE:
+        around = draw(agenda, _AROUND + 1)
+        _take_nearby(route, agenda, crossover, cycle, around)
+        for k in range(1, mating.taken_count if uniform(agenda) < _WIDER_CHANCE else 0):
+            _take_nearby(route, agenda, crossover, mating.taken[k], around)
+    while label_subtours(route, child) > 1:
+        if not absorb_smallest(route, agenda, child):
+            return False
+    become(route, agenda, child)
     mating.tries_left -= 1
-    mating.slot, mating.key = route.drift & (MEMORY - 1), np.int32(route.drift >> 16)
-    if mating.failures[mating.slot] == mating.key:
-        route.drift = 0
+    mating.fingerprint = route.drift
+    if mating.failures[route.drift & (_MEMORY - 1)] == np.int32(route.drift // _MEMORY):
+        route.drift = 0  # Skips the descent, and has the child undone.
     return True
 
 
@@ -167,4 +161,4 @@ def learn(mating: Mating, kept: bool) -> None:
     if kept:
         mating.wins_left -= 1
     else:
-        mating.failures[mating.slot] = mating.key
+        mating.failures[mating.fingerprint & (_MEMORY - 1)] = mating.fingerprint // _MEMORY

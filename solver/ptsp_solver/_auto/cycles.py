@@ -3,9 +3,9 @@
 import numpy as np
 
 from ptsp_solver._auto.agenda import Agenda, draw
+from ptsp_solver._auto.kernels import inner
 from ptsp_solver._auto.route import Route, wrap
 from ptsp_solver._auto.struct import Nodes, Struct, laid_out
-from ptsp_solver._auto.kernels import inner
 
 
 @laid_out

@@ -2,7 +2,7 @@
 
 import math
 
-from ptsp_solver._auto.agenda import Agenda, draw, pop, push
+from ptsp_solver._auto.agenda import ACROSS, EXCHANGE, QUEUES, Agenda, pop, push, uniform
 from ptsp_solver._auto.crossover import Crossover, cross_over, learn
 from ptsp_solver._auto.exchange import exchange
 from ptsp_solver._auto.history import change, commit, undo
@@ -12,35 +12,63 @@ from ptsp_solver._auto.route import Route
 from ptsp_solver._auto.shift import shift_across, shift_along
 
 DESCEND, KICK, MATE = range(3)
+_MOVES_PER_NODE, _MOVES_PER_TRIAL = 30, 1000
+_LEAST_GAIN = 1e-4
+"""Of a child, relative to the mean leg. Less than this is rounding."""
 
 
 @inner
 def _descend(route: Route, agenda: Agenda, until: int) -> bool:
-    """Look at queued nodes until none is left, or the work count reaches `until`."""
+    """Look at queued nodes until none is left, or else the work count reaches `until`."""
     while route.work < until:
-        tier = -1
-        for k in range(3):
-            t = (agenda.order >> (2 * k)) & 3
-            if agenda.size[t] > 0:
-                tier = t
-                break
-        if tier < 0:
+        queue = 0
+        while queue < QUEUES and agenda.size[queue] == 0:
+            queue += 1
+        if queue == QUEUES:
             return True
-        i = route.position[pop(route, agenda, tier)]
+        i = route.position[pop(route, agenda, queue)]
+        # Back at the last commit, there is nothing new to find.
         if agenda.moves_left <= 0 or route.drift == 0:
             continue
         route.work += 10
-        if tier == 2:
+        if queue == EXCHANGE:
             for step in (1, -1):
                 if exchange(route, agenda, i, step):
                     break
         elif route.certain:
-            continue
-        elif tier == 0:
-            shift_along(route, agenda, i)
-        else:
+            continue  # 3-opt includes the shifts.
+        elif queue == ACROSS:
             shift_across(route, agenda, i)
+        else:
+            shift_along(route, agenda, i)
     return False
+
+
+@inner
+def _judge(route: Route, agenda: Agenda) -> bool:
+    """Commit or undo a trial. A kick may lengthen the tour, by Metropolis's rule."""
+    allowance = -_LEAST_GAIN * route.value * agenda.spacing / route.n
+    if agenda.task == KICK:
+        allowance = -math.log(uniform(agenda)) * agenda.cooling * max(0, agenda.end - route.work)
+    kept = route.drift != 0 and change(route) < allowance
+    if kept:
+        commit(route)
+    else:
+        undo(route)
+    return kept
+
+
+@outer
+def begin(route: Route, agenda: Agenda, task: int) -> None:
+    """Drop what a stopped task left queued. A descent starts with every node."""
+    for queue in range(QUEUES):
+        while agenda.size[queue] > 0:
+            pop(route, agenda, queue)
+        for i in range(route.n if task == DESCEND else 0):
+            push(route, agenda, queue, route.node[i])
+    agenda.task, agenda.on_trial = task, False
+    agenda.moves_left = _MOVES_PER_NODE * route.n
+    route.drift = 1 if task == DESCEND else 0
 
 
 @outer
@@ -51,37 +79,15 @@ def advance(route: Route, agenda: Agenda, crossover: Crossover, until: int) -> b
     """
     while _descend(route, agenda, until):
         if agenda.on_trial:
-            allowance = -1e-4 * agenda.unit
-            if agenda.task == KICK:
-                luck = -math.log((1 + draw(agenda, 1 << 20)) / (1 << 20))
-                allowance = luck * agenda.cooling * max(0, agenda.end - route.work)
-            kept = route.drift != 0 and change(route) < allowance
-            if kept:
-                commit(route)
-            else:
-                undo(route)
+            kept = _judge(route, agenda)
             if agenda.task == MATE:
                 learn(crossover[2], kept)
-            agenda.on_trial = False
         if agenda.task == DESCEND or route.work >= agenda.end:
             return True
-        route.work += 40
+        route.work += 20
+        agenda.moves_left = _MOVES_PER_TRIAL
         if agenda.task == KICK:
-            agenda.on_trial = kick(route, agenda) >= 0
+            agenda.on_trial = kick(route, agenda)
         else:
-            agenda.on_trial = cross_over(route, agenda, *crossover)
-        agenda.moves_left = 1000
+            agenda.on_trial = cross_over(route, agenda, crossover)
     return False
-
-
-@outer
-def begin(route: Route, agenda: Agenda, task: int) -> None:
-    """Drop what a stopped task left queued. A descent starts with every node."""
-    for tier in range(3):
-        while agenda.size[tier] > 0:
-            pop(route, agenda, tier)
-        for i in range(route.n if task == DESCEND else 0):
-            push(route, agenda, tier, route.node[i])
-    agenda.task, agenda.on_trial = task, False
-    agenda.moves_left = 30 * route.n
-    route.drift = task == DESCEND

@@ -1,140 +1,112 @@
-"""The outer search: populations of tours that are built, crossed and merged within a budget."""
+"""The outer search, which spends a budget on epochs. Times here are shares of that budget.
+
+An epoch builds members for a fixed part of its time, so its population is as large as the budget
+affords. It breeds them until they agree, dropping the worst as its end comes near. The champion of
+the earlier epochs joins late, so that it can't crowd out what is new.
+"""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._auto.candidates import find_neighbourhood
 from ptsp_solver._auto.level import Level
-from ptsp_solver._auto.multilevel import outline
-from ptsp_solver._auto.searcher import Searcher
+from ptsp_solver._auto.population import Member, Population
 from ptsp_solver._auto.struct import Nodes
-from ptsp_solver._auto.team import UNLIMITED, Team, Worker
-from ptsp_solver._auto.tuning import O
+from ptsp_solver._auto.team import UNLIMITED, Team
 
+_SPRINT = 0.03
+"""A short first epoch, so that a good tour is there early."""
+_BUILDING = 0.33
+_FEWEST, _MOST = 4, 300
+"""Members."""
+_SHRINKING = 0.7
+"""The last part of the breeding, over which the population dwindles."""
+_IDLE_GENERATIONS = 3
+_FIRST_EFFORT = 800
+_ROUNDS_PER_EPOCH = 10
+"""An epoch needs the time of at least this many rounds of first builds."""
+_EFFORT = 1200
 LOG = []
 
 
-class Member(NamedTuple):
-    value: float
-    tour: Nodes
-
-
-def _ranked(members: list[Member]) -> list[Member]:
-    return sorted(members, key=lambda member: member.value)
-
-
 class Evolution:
-    """Runs epochs until the budget is spent. Times are shares of the budget.
-
-    An epoch builds members for a fixed part of its time, so the population is as large as the
-    budget affords. It crosses them until they agree, dropping the worst as its end comes near.
-    Its best member then meets the champion of the earlier epochs.
-    """
+    """`offer` is called with each new champion."""
 
     def __init__(self, level: Level, team: Team, offer: Callable[[Nodes], object]) -> None:
-        self._level = level
-        self._near = find_neighbourhood(level)
-        self._team = team
-        self._offer = offer
-        self._searchers = [Searcher(level, self._near, w, mates=True) for w in team.workers]
-        self._champion: Member | None = None
-        self._offered = np.inf
+        self._level, self._team, self._offer = level, team, offer
+        self._threads = len(team.workers)
+        self._population = Population(level, team)
+        self._champion = Member(np.inf, np.empty(0, np.int32))
 
     def run(self, start: Nodes | None) -> None:
-        team = self._team
-        before = team.spent()
-        members = self._note(team.map(self._build, [None] * len(team.workers)))
-        round_cost = team.spent() - before
+        team, population = self._team, self._population
+        began = team.spent()
+        population.build(self._threads, _FIRST_EFFORT)
+        self._crown()
+        cost = max(team.spent() - began, 1e-9)
         team.limit_work()
         if start is not None:
-            members = self._note([*members, self._build(team.workers[0], start)])
-        end = 1 - min(0.1, round_cost + 0.002)
-        if round_cost < O["sprint"] / 10:
-            # A short epoch first, so that a good tour is there early.
-            self._epoch(members, O["sprint"])
-            members = []
-        while members or end - team.spent() > O["again"] * round_cost:
-            self._epoch(members, end)
-            members = []
-        self._finish()
+            population.adopt(start)
+            self._crown()
+        # The rest is for the last polish, which takes longer the longer the windows are.
+        end = 1 - min(0.25, cost * max(0.5, 0.05 / self._level.mean_p) + 0.002)
+        if _ROUNDS_PER_EPOCH * cost < _SPRINT:
+            self._epoch(_SPRINT, cost)
+        while _ROUNDS_PER_EPOCH * cost < end - team.spent():
+            self._epoch(end, cost)
+        population.add([self._champion])
+        while team.spent() < end:
+            self._keep(2)
+            population.breed()
+            self._crown()
+        population.polish(UNLIMITED)
+        self._crown()
 
-    def _epoch(self, members: list[Member], end: float) -> None:
-        team, threads = self._team, len(self._team.workers)
-        begin = 0.0 if members else team.spent()
-        while not members or (
-            team.spent() < begin + O["init"] * (end - begin) and len(members) < O["maxN"]
+    def _epoch(self, end: float, cost: float) -> None:
+        team, population, begin = self._team, self._population, self._team.spent()
+        building = _BUILDING * (end - begin)
+        effort = self._effort(affordable=self._threads * building / cost)
+        population.clear()
+        earlier = self._champion
+        while not population.members or (
+            team.spent() < begin + building and len(population.members) < _MOST
         ):
-            count = threads * (1 + len(members) // (8 * threads))
-            members = self._note(members + team.map(self._build, [None] * count))
-        for searcher in self._searchers:
-            searcher.failures[:] = 0
+            # Larger rounds leave threads idle less often.
+            rounds = 1 + len(population.members) // (8 * self._threads)
+            population.build(rounds * self._threads, effort)
+            self._crown()
+        self._breed(end, earlier)
+        population.polish()
+        self._crown()
 
-        built, idle = len(members), 0
-        newcomer = [] if self._champion is None else [self._champion]
-        while (now := team.spent()) < end and idle < O["stall"]:
+    def _effort(self, affordable: float) -> float:
+        """The effort of a build. The coarse levels matter more with more nodes and lower p."""
+        level = self._level
+        wanted = _EFFORT * (level.n / 800) ** 0.5 * (0.3 / max(level.mean_p, 0.04)) ** 0.7
+        return float(min(wanted, _FIRST_EFFORT * max(1.0, affordable / (2 * _FEWEST))))
+
+    def _breed(self, end: float, earlier: Member) -> None:
+        team, population = self._team, self._population
+        begin, built, idle = team.spent(), len(population.members), 0
+        waiting = [earlier]
+        while (now := team.spent()) < end and idle < _IDLE_GENERATIONS:
             left = (end - now) / (end - begin)
-            size = max(O["least"], built * min(1, left / O["shrink"]) ** O["power"])
-            members = members[: threads * -(-int(size) // threads)]
-            LOG.append((now, len(members), members[0].value, np.mean([m.value for m in members])))
-            if newcomer and (idle > 0 or left < 0.1):
-                members, newcomer, idle = [*members[: max(1, len(members) - 1)], *newcomer], [], 0
-            total = sum(member.value for member in members)
-            members = self._note(self._generation(members))
-            idle = idle + 1 if sum(m.value for m in members) >= (1 - O["idle"]) * total else 0
+            self._keep(max(_FEWEST, int(built * min(1, left / _SHRINKING) ** 1.5)))
+            LOG.append((now, len(population.members), population.members[0].value, population.mean))
+            if waiting and (idle or left < 0.15):
+                population.add(waiting)
+                waiting, idle = [], 0
+            mean = population.mean
+            population.breed()
+            idle = idle + 1 if population.mean >= (1 - 2e-6) * mean else 0
+            self._crown()
 
-        searcher = self._searchers[0]
-        best = members[0]
-        if not searcher.worker.exhausted():
-            searcher.start(best.tour)
-            with searcher.precisely():
-                searcher.descend()
-            best = Member(searcher.value, searcher.tour)
-        self._champion = self._note([best, *members[:1], *([self._champion] if self._champion else [])])[0]
+    def _keep(self, count: int) -> None:
+        """Drop the worst members, leaving the same number for each thread."""
+        del self._population.members[self._threads * -(-count // self._threads) :]
 
-    def _generation(self, members: list[Member]) -> list[Member]:
-        """Each member takes what it can use from the next in a random ring."""
-        ring = [members[k] for k in self._team.workers[0].rng.permutation(len(members))]
-        known = self._searchers[0].failures.copy()
-        children = self._team.map(self._cross, [(ring[k - 1], ring[k]) for k in range(len(ring))])
-        first, *others = self._searchers
-        for searcher in others:
-            np.copyto(first.failures, searcher.failures, where=searcher.failures != known)
-        for searcher in others:
-            searcher.failures[:] = first.failures
-        return children
-
-    def _build(self, worker: Worker, start: Nodes | None) -> Member:
-        searcher = self._searchers[worker.index]
-        searcher.start(outline(self._level, self._near, worker, O["ceffort"]) if start is None else start)
-        searcher.descend()
-        searcher.anneal(int(O["effort"] * self._level.n), O["T"])
-        return Member(searcher.value, searcher.tour)
-
-    def _cross(self, worker: Worker, pair: tuple[Member, Member]) -> Member:
-        parent, donor = pair
-        if worker.exhausted():
-            return parent
-        searcher = self._searchers[worker.index]
-        searcher.start(parent.tour)
-        searcher.mate(donor.tour)
-        searcher.anneal(int(O["mut"] * self._level.n), 0.0)
-        return Member(searcher.value, searcher.tour)
-
-    def _finish(self) -> None:
-        """Spend what is too little for an epoch on kicks."""
-        searcher = self._searchers[0]
-        if self._champion is not None and not searcher.worker.exhausted():
-            searcher.start(self._champion.tour)
-            with searcher.precisely():
-                searcher.anneal(UNLIMITED, 0.0)
-            self._note([Member(searcher.value, searcher.tour)])
-
-    def _note(self, members: list[Member]) -> list[Member]:
-        """Rank members, and offer the first if it is the best yet."""
-        members = _ranked(members)
-        if members[0].value < self._offered:
-            self._offered = members[0].value
-            self._offer(members[0].tour)
-        return members
+    def _crown(self) -> None:
+        best = self._population.members[0]
+        if best.value < self._champion.value:
+            self._champion = best
+            self._offer(best.tour)

@@ -1,15 +1,15 @@
 """Valuing, keeping and taking back the changes to a route, in time that follows their size."""
 
+from ptsp_solver._auto.kernels import inner, outer
 from ptsp_solver._auto.lanes import WIDTH, first_only, load, store, total
 from ptsp_solver._auto.route import UNKNOWN, VALUE_TAIL, Route, mark, place
-from ptsp_solver._auto.struct import Nodes
-from ptsp_solver._auto.kernels import inner, outer
+from ptsp_solver._auto.struct import Nodes, Single
 from ptsp_solver._auto.windows import onward
 
 
 @outer
 def start_from(route: Route, tour: Nodes) -> None:
-    """Lay out a tour, and commit it."""
+    """Lay out a tour, as one change."""
     for i in range(route.n):
         route.buffer[i], route.crossing[i] = tour[i], UNKNOWN
     place(route, 0, route.buffer, 0, route.n)
@@ -33,7 +33,7 @@ def change(route: Route) -> float:
     for k in range(route.change_count):
         block = route.changes[k]
         first = block * WIDTH
-        rows, length = onward(route, first, 1, VALUE_TAIL)
+        rows, length = onward(route, first, 1, Single(VALUE_TAIL))
         route.longest_row = max(route.longest_row, length)
         route.trial_value[block] = total(first_only(rows * load(route.p, first), route.n - first))
         difference += float(route.trial_value[block]) - float(route.block_value[block])

@@ -1,92 +1,96 @@
-"""Iterated local search: kick the tour, descend, and keep or undo the result."""
+"""Random changes of a tour's shape, between places that lie near each other."""
 
 import math
 
-from ptsp_solver._auto.agenda import Agenda, draw
-from ptsp_solver._auto.history import change, commit, undo
+from ptsp_solver._auto.agenda import Agenda, draw, uniform
+from ptsp_solver._auto.kernels import inner
 from ptsp_solver._auto.layout import add_piece, lay_out, move
 from ptsp_solver._auto.route import Route, wrap
 from ptsp_solver._auto.segments import flipped
-from ptsp_solver._auto.kernels import inner, outer
 from ptsp_solver._auto.windows import crossing, link
+
+_WALK = 10
+"""Steps of a random walk over candidate lists."""
+_BRIDGE_SAMPLES = 16
+# In mean spacings: the distance along the tour at which another strand begins, and the length
+# of the longest segment that is moved there.
+_APART, _LONGEST = 2, 5
 
 
 @inner
 def _wander(route: Route, agenda: Agenda, i: int, steps: int) -> int:
-    """The position at the end of a random walk over candidate lists."""
+    """The position at the end of a random walk."""
     node = route.node[i]
     for _ in range(steps):
         node = agenda.successors[node * agenda.width + draw(agenda, agenda.width)]
+    route.work += steps
     return int(route.position[node])
 
 
 @inner
-def _other_strand(route: Route, agenda: Agenda, i: int, apart: int, steps: int) -> int:
-    j = i
-    for _ in range(steps):
+def _other_strand(route: Route, agenda: Agenda, i: int) -> int:
+    """A position that is near i in space but not in the tour, or else i."""
+    j, apart = i, _APART * agenda.spacing
+    for _ in range(_WALK):
         j = _wander(route, agenda, j, 1)
-        if wrap(route, j - i + apart) > 2 * apart:
+        if apart < wrap(route, j - i) < route.n - apart:
             return j
-    return -1
+    return i
 
 
 @inner
-def _bridge(route: Route, agenda: Agenda, a: int, c: int, tries: int, apart: int) -> bool:
-    """Split the tour into two cycles at gaps a and c, and join those where a sample costs least."""
-    n = route.n
-    inside = c - a
-    if 2 * inside > n:
-        a, c, inside = c, a, n - inside
-    lowest, b, d, turned = math.inf, -1, -1, False
-    for _ in range(tries):
+def _double_bridge(route: Route, agenda: Agenda, a: int, c: int) -> bool:
+    """Split the tour in two at gaps a and c, and join the parts at the best of some other places.
+
+    No descent finds this move, since each half alone breaks the tour.
+    """
+    if 2 * wrap(route, c - a) > route.n:
+        a, c = c, a
+    inside, apart = wrap(route, c - a), _APART * agenda.spacing
+    lowest, b, d = math.inf, -1, -1
+    for _ in range(_BRIDGE_SAMPLES if inside > 1 else 0):
         k = 1 + draw(agenda, inside - 1)
         i = wrap(route, a + k)
         j = _wander(route, agenda, i, 1 + draw(agenda, 2))
-        if wrap(route, j - a) <= inside:
+        from_seam = max(min(k, inside - k), min(wrap(route, a - j), wrap(route, j - c)))
+        if wrap(route, j - a) <= inside or from_seam < apart:
             continue
-        if min(k, inside - k) < apart and min(wrap(route, a - j), wrap(route, j - c)) < apart:
-            continue
-        opened = crossing(route, i) + crossing(route, j)
-        cost = link(route, i - 1, -1, j, 1) + link(route, j - 1, -1, i, 1) - opened
+        cost = link(route, i - 1, -1, j, 1) + link(route, j - 1, -1, i, 1)
+        cost -= crossing(route, i) + crossing(route, j)
         if cost < lowest:
-            lowest, b, d = cost, i, j
+            lowest, b, d = float(cost), i, j
     if b < 0:
         return False
     count = 0
     for first, end in ((a, b), (d, a), (c, d), (b, c)):
         count = add_piece(route, count, (first, 1, wrap(route, end - first)))
-    lay_out(route, agenda, count, True)
+    lay_out(route, agenda, count, False)
     return True
 
 
 @inner
-def kick(route: Route, agenda: Agenda) -> int:
-    i = draw(agenda, route.n)
-    u = draw(agenda, 1000) / 1000
-    t = agenda.t
-    apart = min(int(t[3]), route.n // 4)
-    if u < t[4]:
-        j = _other_strand(route, agenda, i, apart, 10)
-        if j < 0 or not 1 < abs(i - j) < route.n - 1:
-            return -1
-        return 1 if _bridge(route, agenda, min(i, j), max(i, j), int(t[5]), apart) else -1
-    if u < t[4] + (1 - t[4]) * t[6]:
-        j = _other_strand(route, agenda, i, apart, 10)
-        k = i + (1 + draw(agenda, int(t[7]))) * (2 * draw(agenda, 2) - 1)
-        kind = 2
-    else:
-        j, k = _wander(route, agenda, i, int(t[8])), _wander(route, agenda, i, int(t[8]))
-        kind = 3
-    if j < 0 or not 0 <= k < route.n or i in (j, k) or j == k:
-        return -1
+def _swap_segments(route: Route, agenda: Agenda, i: int, j: int, k: int) -> bool:
+    """Swap the two segments between three gaps, and perhaps reverse one."""
+    if i == j or j == k or k == i:
+        return False
     a, c = min(i, j, k), max(i, j, k)
     b = i + j + k - a - c
     x, y, z = (a, 1, b - a), (b, 1, c - b), (c, 1, route.n - (c - a))
-    flip = draw(agenda, 4) if agenda.reversals else 0
-    if flip == 3:
-        move(route, agenda, z, flipped(route, x), flipped(route, y), True)
+    flip = draw(agenda, 3) if agenda.reversals else 0
+    y, x = flipped(route, y) if flip == 1 else y, flipped(route, x) if flip == 2 else x
+    move(route, agenda, z, y, x, False)
+    return True
+
+
+@inner
+def kick(route: Route, agenda: Agenda) -> bool:
+    """Try a double bridge, an Or-opt move or a swap of segments. Say if the tour has changed."""
+    i, choice = draw(agenda, route.n), uniform(agenda)
+    if choice < 0.55:
+        return _double_bridge(route, agenda, i, _other_strand(route, agenda, i))
+    if choice < 0.75:
+        j = _other_strand(route, agenda, i)
+        k = wrap(route, i + int(_LONGEST * agenda.spacing * (2 * uniform(agenda) - 1)))
     else:
-        move(route, agenda, z, flipped(route, y) if flip == 1 else y, flipped(route, x) if flip == 2 else x, True)
-    return kind
-
-
+        j, k = _wander(route, agenda, i, _WALK), _wander(route, agenda, i, _WALK)
+    return _swap_segments(route, agenda, i, j, k)

@@ -85,7 +85,11 @@ def _arithmetic(instruction: str) -> Callable[..., Any]:
     )
 
 
-_BINARY = [LANES_TYPE(LANES_TYPE, LANES_TYPE), LANES_TYPE(LANES_TYPE, _SCALAR), LANES_TYPE(_SCALAR, LANES_TYPE)]
+_BINARY = [
+    LANES_TYPE(LANES_TYPE, LANES_TYPE),
+    LANES_TYPE(LANES_TYPE, _SCALAR),
+    LANES_TYPE(_SCALAR, LANES_TYPE),
+]
 for _name in ("add", "sub", "mul"):
     _register(getattr(operator, _name), _arithmetic(f"f{_name}"), _BINARY)
     _register(getattr(operator, f"i{_name}"), _arithmetic(f"f{_name}"), _BINARY[:2])
@@ -157,12 +161,16 @@ def larger(builder: Any, a: Any, b: Any) -> Any:
 
 @_primitive(LANES_TYPE(LANES_TYPE, _SCALAR, LANES_TYPE, LANES_TYPE))
 def where_above(builder: Any, lanes: Any, bound: Any, above: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", lanes, _spread(builder, bound)), above, otherwise)
+    return builder.select(
+        builder.fcmp_ordered(">", lanes, _spread(builder, bound)), above, otherwise
+    )
 
 
 @_primitive(types.boolean(LANES_TYPE, _SCALAR))
 def any_above(builder: Any, lanes: Any, bound: Any) -> Any:
-    bits = builder.bitcast(builder.fcmp_ordered(">", lanes, _spread(builder, bound)), ir.IntType(16))
+    bits = builder.bitcast(
+        builder.fcmp_ordered(">", lanes, _spread(builder, bound)), ir.IntType(16)
+    )
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 

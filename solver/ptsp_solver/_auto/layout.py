@@ -1,9 +1,9 @@
 """Rewriting a route as a new sequence of its own segments."""
 
 from ptsp_solver._auto.agenda import Agenda, wake
+from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.route import Route, mark, place, wrap
 from ptsp_solver._auto.segments import flipped
-from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.windows import Window
 
 _ODD = 0x2545F4914F6CDD1D
@@ -40,7 +40,7 @@ def _piece_to_stay(route: Route, count: int) -> int:
 
 
 @inner
-def lay_out(route: Route, agenda: Agenda, count: int, far: bool) -> None:
+def lay_out(route: Route, agenda: Agenda, count: int, shifted: bool) -> None:
     """Rewrite the tour as its `count` pieces, and queue the nodes near the joins.
 
     The cost is the length of all pieces but one, which keeps its place and its direction.
@@ -63,7 +63,10 @@ def lay_out(route: Route, agenda: Agenda, count: int, far: bool) -> None:
             else:
                 crossing[route.n] = crossing[0]
                 for k in range(run):
-                    buffer[filled + k], scratch[filled + k] = node[first - k], crossing[first + 1 - k]
+                    buffer[filled + k], scratch[filled + k] = (
+                        node[first - k],
+                        crossing[first + 1 - k],
+                    )
             first, length, filled = wrap(route, first + step * run), length - run, filled + run
     place(route, start, buffer, 0, filled)
     run = min(filled, route.n - start)
@@ -74,14 +77,14 @@ def lay_out(route: Route, agenda: Agenda, count: int, far: bool) -> None:
     mark(route, start - route.longest_row, filled + 2 * route.longest_row)
     for m in range(1, count + 1):
         route.drift += _edge_hash(route, start)
-        wake(route, agenda, start, far)
+        wake(route, agenda, start, shifted)
         start = wrap(route, start + _piece(route, (stay + sense * m) % count)[2])
     agenda.moves_left -= 1
     route.work += 20 * count
 
 
 @inner
-def move(route: Route, agenda: Agenda, a: Window, b: Window, c: Window, far: bool) -> None:
+def move(route: Route, agenda: Agenda, a: Window, b: Window, c: Window, shifted: bool) -> None:
     """Rewrite the tour as a, b, c."""
     count = add_piece(route, add_piece(route, add_piece(route, 0, a), b), c)
-    lay_out(route, agenda, count, far)
+    lay_out(route, agenda, count, shifted)

@@ -12,8 +12,6 @@ from ptsp_solver._problem import Problem
 PLANE = -1
 """The straight-line norm where every z is 0."""
 
-# Rounding is floor(d + offset). The margin for UP keeps float32 noise from raising a whole number.
-_OFFSETS = {NEAREST: 0.5, UP: 0.999, NEXT: 1.0}
 _LEAST_PROBABILITY = 1e-6
 """Nodes that are never visited still get a sensible place in the tour."""
 _SAFE_EXTENTS = (1e-6, 1e9)
@@ -38,6 +36,10 @@ class Level:
         return len(self.p)
 
     @cached_property
+    def mean_p(self) -> float:
+        return float(self.p.mean())
+
+    @cached_property
     def transposed(self) -> Values:
         return self.matrix if self.symmetric else np.ascontiguousarray(self.matrix.T)
 
@@ -51,14 +53,16 @@ def finest_level(problem: Problem) -> Level:
     d = problem.distances
     p = np.maximum(problem.p, _LEAST_PROBABILITY).astype(np.float32)
     points = d.points - (d.points.min(axis=0) / 2 + d.points.max(axis=0) / 2)
-    points *= {SPHERE: d.radius, PSEUDO: 10**-0.5}.get(d.norm, 1.0)
-    norm = STRAIGHT if d.norm == PSEUDO else d.norm
+    norm = d.norm
+    if norm == PSEUDO:
+        norm, points = STRAIGHT, points / np.sqrt(10)
     if norm == STRAIGHT and not points[:, 2].any():
         norm = PLANE
     extent = d.matrix.max() if norm == MATRIX else np.abs(points).max()
-    offset = _OFFSETS.get(d.rounding, 0.0)
+    # Rounding up leaves a margin, or float32 noise would raise whole numbers too.
+    offset = {NEAREST: 0.5, UP: max(0.5, 1 - 2e-7 * extent), NEXT: 1.0}.get(d.rounding, 0.0)
     unit = 1.0
-    if extent > 0 and not _SAFE_EXTENTS[0] < extent < _SAFE_EXTENTS[1]:
+    if norm != SPHERE and extent > 0 and not _SAFE_EXTENTS[0] < extent < _SAFE_EXTENTS[1]:
         unit, offset = extent / 1e3, 0.0
     return Level(
         p=p,
@@ -67,5 +71,5 @@ def finest_level(problem: Problem) -> Level:
         norm=norm,
         symmetric=problem.symmetric,
         offset=offset,
-        radius=d.radius / unit,
+        radius=d.radius,
     )

@@ -8,7 +8,13 @@ from ptsp_solver._auto.level import Level
 from ptsp_solver._auto.searcher import Searcher
 from ptsp_solver._auto.struct import Nodes
 from ptsp_solver._auto.team import Worker
-from ptsp_solver._auto.tuning import O
+
+_COARSEST = 16
+_TEMPERATURE = 0.12
+_GROWTH, _MOST_EFFORT = 1.35, 30_000
+"""A node of a coarser level decides more, so it gets more effort."""
+_SETUP = 100_000
+"""What making a level costs in Python, as work."""
 
 
 def outline(level: Level, near: Neighbourhood, worker: Worker, effort: float) -> Nodes:
@@ -16,14 +22,15 @@ def outline(level: Level, near: Neighbourhood, worker: Worker, effort: float) ->
 
     `effort` is the work for kicks, for each group. Every call merges other groups.
     """
-    if level.n <= O["top"]:
+    if level.n <= _COARSEST:
         return worker.rng.permutation(level.n).astype(np.int32)
     coarse = coarsen(level, near, worker.rng)
-    tour = outline(coarse.level, coarse.near, worker, min(effort * O["growth"], O["maxeffort"]))
+    worker.work += _SETUP + 100 * level.n
+    tour = outline(coarse.level, coarse.near, worker, min(effort * _GROWTH, _MOST_EFFORT))
     if not worker.exhausted():
         searcher = Searcher(coarse.level, coarse.near, worker)
         searcher.start(tour)
         searcher.descend()
-        searcher.anneal(int(effort * coarse.level.n), O["T"])
+        searcher.anneal(int(effort * coarse.level.n), _TEMPERATURE)
         tour = searcher.tour
     return coarse.expand(tour)

@@ -6,13 +6,15 @@ sixteen positions. The arrays by position repeat past both ends, so that no wind
 
 import numpy as np
 
+from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.lanes import WIDTH
 from ptsp_solver._auto.level import Level
 from ptsp_solver._auto.struct import Flags, Nodes, Single, Struct, Values, laid_out
-from ptsp_solver._auto.kernels import inlined, inner
 
 UNKNOWN = np.float32(-1.0)
-MARGIN = 4 * WIDTH
+MAX_SWEEP = 4 * WIDTH
+MARGIN = MAX_SWEEP
+"""How far the arrays repeat beyond the longest window."""
 VALUE_TAIL = 1e-4
 """The weight at which the rows of the objective are cut off."""
 
@@ -124,7 +126,12 @@ def place(route: Route, first: int, source: Nodes, offset: int, count: int) -> N
         for i in range(max(first, -margin), min(first + count, n + margin)):
             v = source[offset + i - first]
             node[i] = v
-            x[i], y[i], z[i], p[i] = nodes[4 * v], nodes[4 * v + 1], nodes[4 * v + 2], nodes[4 * v + 3]
+            x[i], y[i], z[i], p[i] = (
+                nodes[4 * v],
+                nodes[4 * v + 1],
+                nodes[4 * v + 2],
+                nodes[4 * v + 3],
+            )
         first += n
     route.work += count // 2
 

@@ -4,11 +4,11 @@ A segment is a window that is walked to its end. 1-shift, Or-opt and every 2-opt
 have this form, so they share one delta and one way of being applied.
 """
 
-from ptsp_solver._auto.lanes import WIDTH, first_only, load, spread, total, any_above
-from ptsp_solver._auto.route import UNKNOWN, Route, mark, place, wrap
-from ptsp_solver._auto.struct import Single
 from ptsp_solver._auto.kernels import inlined, inner
-from ptsp_solver._auto.windows import ONE, ZERO, Window, absence, block_to_block, cross
+from ptsp_solver._auto.lanes import WIDTH, any_above, first_only, load, spread, total
+from ptsp_solver._auto.route import Route, wrap
+from ptsp_solver._auto.struct import Single
+from ptsp_solver._auto.windows import ONE, ZERO, Window, absence, block_to_block, cross, row_sum
 
 
 @inlined
@@ -39,7 +39,7 @@ def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
 
 @inner
 def reversal_cost(route: Route, segment: Window) -> Single:
-    """What its inner arcs gain if a segment runs against the tour's direction. O(length · λ)."""
+    """How much longer its own arcs get if a segment runs against the tour. O(length · λ)."""
     if route.symmetric or segment[1] > 0:
         return ZERO
     first, _, length = flipped(route, segment)
@@ -49,13 +49,21 @@ def reversal_cost(route: Route, segment: Window) -> Single:
         for r in range(1, min(length - done, route.reach + 1)):
             back = block_to_block(route, route.transposed, i, i + r)
             weight = left * load(route.p, i + r)
-            extra = weight * (back - block_to_block(route, route.matrix, i, i + r))
-            rows += first_only(extra, length - done - r)
+            forth = block_to_block(route, route.matrix, i, i + r)
+            rows += first_only(weight * (back - forth), length - done - r)
             left -= weight
             route.work += 2
             if not any_above(left, route.tail):
                 break
         sums += rows * load(route.p, i)
-    return total(sums)
-
-
+    cost = total(sums)
+    # Arcs also lead from the segment's end to its start, on days when all the rest is absent.
+    left = absence(route, (wrap(route, first + length), 1, route.n - length))
+    for k in range(length - 1):
+        if left <= route.tail:
+            break
+        i, later = wrap(route, first + k), (segment[0], -1, length - k - 1)
+        extra = row_sum(route, route.matrix, i, later) - row_sum(route, route.transposed, i, later)
+        cost += left * route.p[i] * extra
+        left *= ONE - route.p[i]
+    return Single(cost)

@@ -46,7 +46,7 @@ class _StructType(types.Record):  # type: ignore[misc]
 register_model(_StructType)(models.RecordModel)
 
 
-@unbox(_StructType)
+@unbox(_StructType)  # type: ignore[untyped-decorator]
 def _unbox(struct_type: Any, struct: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(struct, "_address")
     pointer = c.pyapi.long_as_voidptr(address)
@@ -101,5 +101,3 @@ def numba_type(hint: Any) -> Any:
     if get_origin(hint) is tuple:
         return types.Tuple([numba_type(part) for part in get_args(hint)])
     return LANES_TYPE if hint is Lanes else types.void if hint is type(None) else hint._numba_type_
-
-

@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.lanes import (
     WIDTH,
     Lanes,
@@ -33,7 +34,6 @@ from ptsp_solver._auto.lanes import (
 from ptsp_solver._auto.level import PLANE
 from ptsp_solver._auto.route import Route
 from ptsp_solver._auto.struct import Single, Values
-from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._distances import MATRIX, SPHERE, STRAIGHT, TAXICAB
 
 Window: TypeAlias = tuple[int, int, int]
@@ -44,9 +44,9 @@ ZERO, ONE = np.float32(0.0), np.float32(1.0)
 
 @inlined
 def _arc(chord: Lanes, squared: Lanes, radius: Single) -> Lanes:
-    """2r · asin(chord / 2r): a series up to 4,000 km, then Abramowitz and Stegun, 4.4.45."""
-    h = squared * (np.float32(0.25) / (radius * radius))
-    near = chord * (1.0 + h * (1 / 6 + h * (3 / 40 + h * (15 / 336))))
+    """2r · asin(chord / 2): a series for short arcs, and else Abramowitz and Stegun, 4.4.45."""
+    h = squared * 0.25
+    near = chord * radius * (1.0 + h * (1 / 6 + h * (3 / 40 + h * (15 / 336))))
     if not any_above(h, 0.1):
         return near
     s = sqrt(h)
@@ -90,7 +90,9 @@ def block_to_block(route: Route, matrix: Values, i: int, j: int) -> Lanes:
 
 
 @inlined
-def _block_weights(route: Route, window: Window, done: int, left: Single, tail: Single) -> tuple[Lanes, int, Single]:
+def _block_weights(
+    route: Route, window: Window, done: int, left: Single, tail: Single
+) -> tuple[Lanes, int, Single]:
     """A window's next sixteen weights, the position of their first lane, and the weight left."""
     first, step, length = window
     j = first + done if step > 0 else first - done - (WIDTH - 1)
@@ -111,7 +113,7 @@ def row_sum(route: Route, matrix: Values, i: int, window: Window) -> Single:
         sums += weights * one_to_block(route, matrix, i, j)
         done += WIDTH
         route.work += 4
-    return total(sums)
+    return Single(total(sums))
 
 
 @inner
@@ -141,7 +143,7 @@ def cross(route: Route, source: Window, target: Window, tail: Single) -> Single:
         sums += rows * weights
         done += WIDTH
     route.work += work
-    return total(sums)
+    return Single(total(sums))
 
 
 @inner
@@ -181,12 +183,15 @@ def absence(route: Route, window: Window) -> Single:
 @inlined
 def link(route: Route, a: int, a_step: int, b: int, b_step: int) -> Single:
     """The crossing cost of a join from position a to b, with windows that run away from it."""
+    route.work += 2
     if route.certain and route.norm == MATRIX:
         return Single(route.matrix[route.node[a] * route.n + route.node[b]])
     if route.certain and route.norm == PLANE:
         dx, dy = route.x[a] - route.x[b], route.y[a] - route.y[b]
         d = np.sqrt(dx * dx + dy * dy)
         return Single(np.floor(d + route.offset) if route.offset > ZERO else d)
+    if route.certain:
+        return Single(last(one_to_block(route, route.matrix, a, b - (WIDTH - 1))))
     half = route.n // 2
     return cross(route, (a, a_step, half), (b, b_step, half), route.filter_tail)
 

@@ -1,0 +1,76 @@
+"""Running solvers on cases, each trial once, in worker processes."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+from auto.cases import Case
+from auto.peers import Trace, run_els, run_lkh
+from ptsp_solver import solve
+
+PEERS: dict[str, Callable[[Path, Case, float, int], Trace]] = {
+    "LKH-3": run_lkh,
+    "els-ptsp": run_els,
+}
+
+
+class Trial(NamedTuple):
+    solver: str
+    case: Case
+    seconds: float
+    seed: int
+    threads: int
+
+
+class Trials:
+    """Remembers each trial, so that sections share them."""
+
+    def __init__(self, binaries: dict[str, Path], jobs: int, seeds: int) -> None:
+        self.binaries, self.seeds = binaries, seeds
+        self._jobs = jobs
+        self._done: dict[Trial, Trace] = {}
+
+    def traces(
+        self,
+        cases: Iterable[Case],
+        solver: str = "auto",
+        *,
+        seconds: float = 10,
+        seeds: int | None = None,
+        threads: int = 1,
+    ) -> dict[Case, list[Trace]]:
+        """For each case, one trace a seed."""
+        wanted = {
+            case: [
+                Trial(solver, case, seconds, s, threads)
+                for s in range(1, 1 + (seeds or self.seeds))
+            ]
+            for case in cases
+        }
+        missing = [
+            trial for trials in wanted.values() for trial in trials if trial not in self._done
+        ]
+        binaries = [self.binaries.get(solver)] * len(missing)
+        with ProcessPoolExecutor(max(1, self._jobs // threads), get_context("spawn")) as pool:
+            self._done.update(zip(missing, pool.map(_run, missing, binaries), strict=True))
+        return {case: [self._done[trial] for trial in trials] for case, trials in wanted.items()}
+
+
+def mean_result(traces: list[Trace]) -> float:
+    return fmean(trace[-1][1] for trace in traces)
+
+
+def seconds_to(trace: Trace, value: float) -> float:
+    """When a trace first reaches a value, but for the last digits."""
+    return next((t for t, reached in trace if reached <= value * (1 + 1e-9)), float("inf"))
+
+
+def _run(trial: Trial, binary: Path | None) -> Trace:
+    if binary is not None:
+        return PEERS[trial.solver](binary, trial.case, trial.seconds, trial.seed)
+    problem = trial.case.problem()
+    outcome = solve(problem, time_limit=trial.seconds, seed=trial.seed, threads=trial.threads)
+    return [(point.seconds, point.objective) for point in outcome.trace]

@@ -1,0 +1,135 @@
+"""The float32 kernels against the float64 objective."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import truth
+from ptsp_solver import Metric, Problem, objective
+from ptsp_solver._auto.candidates import find_neighbourhood
+from ptsp_solver._auto.coarsening import coarsen
+from ptsp_solver._auto.history import settle
+from ptsp_solver._auto.kernels import outer
+from ptsp_solver._auto.layout import move
+from ptsp_solver._auto.level import finest_level
+from ptsp_solver._auto.searcher import Searcher
+from ptsp_solver._auto.segments import joins, reversal_cost
+from ptsp_solver._auto.team import Worker
+
+
+@outer
+def delta_of_move(route, agenda, z, x, y, b, c):
+    delta = joins(route, z, b, c) - joins(route, z, x, y)
+    delta += reversal_cost(route, b) + reversal_cost(route, c)
+    move(route, agenda, z, b, c, False)
+    return delta
+
+
+def random_problem(rng, n, form, low=0.02):
+    p = rng.choice([rng.uniform(low, 1, n), rng.uniform(low, 0.2, n)])
+    if form in set(Metric):
+        return Problem(rng.uniform(-85, 85, (n, 3)), metric=form, p=p)
+    matrix = rng.random((n, n))
+    if form == "symmetric":
+        return Problem(matrix=matrix + matrix.T, p=p)
+    return Problem(matrix=matrix + (form == "two-way") * 0.9 * matrix.T, p=p, depot=0)
+
+
+def searching(problem, rng):
+    level = finest_level(problem)
+    searcher = Searcher(level, find_neighbourhood(level), Worker(0, rng, lambda: False), mates=True)
+    searcher.start(rng.permutation(problem.n).astype(np.int32))
+    return searcher
+
+
+FORMS = ["euclidean", "haversine", "manhattan", "max_3d", "symmetric", "two-way", "one-way"]
+
+
+@given(st.sampled_from(FORMS), st.integers(4, 150), st.integers(0, 9999))
+def test_a_delta_is_the_difference_of_two_evaluations(form, n, seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, n, form)
+    searcher = searching(problem, rng)
+    first, (j, k) = int(rng.integers(n)), sorted(map(int, rng.integers(1, n, 2)))
+    x, y, z = (first, 1, j), ((first + j) % n, 1, k - j), ((first + k) % n, 1, n - k)
+    b, c = [
+        ((start + length - 1) % n, -1, length) if rng.random() < 0.5 else (start, 1, length)
+        for start, _, length in ([x, y] if rng.random() < 0.5 else [y, x])
+    ]
+    old = searcher.tour
+    new = [old[(start + step * i) % n] for start, step, length in (z, b, c) for i in range(length)]
+    with searcher.precisely():
+        delta = delta_of_move(searcher.route, searcher.agenda, z, x, y, b, c)
+    before, after = objective(problem, old), objective(problem, new)
+    assert delta == pytest.approx(after - before, abs=1e-3 * before / problem.p.sum())
+    assert objective(problem, searcher.tour) == pytest.approx(after, rel=1e-12)
+    settle(searcher.route, False)
+    assert searcher.tour.tolist() == old.tolist()
+
+
+@given(st.sampled_from(FORMS), st.integers(4, 300), st.integers(0, 9999))
+def test_the_running_value_follows_the_tour(form, n, seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, n, form, low=0)
+    searcher, donor = searching(problem, rng), searching(problem, rng)
+    for step in (searcher.descend, donor.descend, lambda: searcher.anneal(100_000, 1.0)):
+        step()
+        assert searcher.value == pytest.approx(objective(problem, searcher.tour), rel=1e-4)
+    before = searcher.value
+    searcher.mate(donor.tour)
+    assert searcher.value <= before
+    assert searcher.value == pytest.approx(objective(problem, searcher.tour), rel=1e-4)
+
+
+@given(st.sampled_from(FORMS), st.integers(4, 8), st.integers(0, 9999))
+def test_no_shift_improves_a_local_optimum(form, n, seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, n, form)
+    searcher = searching(problem, rng)
+    with searcher.precisely():
+        for _ in range(5):
+            searcher.descend()
+    tour, value = searcher.tour, objective(problem, searcher.tour)
+    shifted = [np.insert(np.delete(tour, i), j, tour[i]) for i in range(n) for j in range(n)]
+    assert min(objective(problem, other) for other in shifted) >= value * (1 - 1e-3)
+
+
+def test_crossover_takes_the_better_half_of_each_parent():
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    problem = Problem(np.column_stack([np.cos(angles), np.sin(angles)]), p=0.5)
+    parents = np.tile(np.arange(200, dtype=np.int32), (2, 1))
+    parents[0, 20:80], parents[1, 120:180] = np.arange(79, 19, -1), np.arange(179, 119, -1)
+    searcher = searching(problem, np.random.default_rng(0))
+    searcher.start(parents[0])
+    searcher.mate(parents[1])
+    assert objective(problem, searcher.tour) == pytest.approx(objective(problem, np.arange(200)))
+
+
+@pytest.mark.parametrize("metric", ["euc_2d", "att", "manhattan", "haversine"])
+def test_candidates_begin_with_the_nearest_nodes(metric):
+    points = np.random.default_rng(0).uniform(-80, 80, (200, 2))
+    matrix = np.array(truth.distance_matrix(metric, points)) + np.diag([np.inf] * 200)
+    near = find_neighbourhood(finest_level(Problem(points, metric=metric))).successors
+    assert near.distances == pytest.approx(np.take_along_axis(matrix, near.nodes, 1), rel=1e-3)
+    assert near.distances[:, :3] == pytest.approx(np.sort(matrix)[:, :3], rel=1e-3)
+
+
+def test_candidates_lead_out_of_every_cluster():
+    rng = np.random.default_rng(0)
+    cluster = np.repeat(np.arange(6), 60)
+    points = 1000 * rng.random((6, 2))[cluster] + rng.normal(size=(360, 2))
+    nodes = find_neighbourhood(finest_level(Problem(points))).successors.nodes
+    assert set(cluster[(cluster[nodes] != cluster[:, None]).any(axis=1)]) == set(range(6))
+
+
+def test_a_group_is_present_if_any_member_is_and_lies_at_their_mean():
+    rng = np.random.default_rng(0)
+    level = finest_level(random_problem(rng, 50, "one-way"))
+    coarse = coarsen(level, find_neighbourhood(level), rng)
+    member = coarse.group == np.arange(coarse.level.n)[:, None]
+    assert coarse.level.n < 35
+    assert coarse.level.p == pytest.approx(1 - np.prod(1 - member * level.p, axis=1), rel=1e-5)
+    weights = member * level.p / (member @ level.p)[:, None]
+    means = weights @ level.matrix @ weights.T * (1 - np.eye(coarse.level.n))
+    assert coarse.level.matrix == pytest.approx(means, rel=1e-5)
