@@ -1,5 +1,6 @@
 """What the product offers: its algorithms and its schema. Neither needs a store."""
 
+import difflib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -23,10 +24,12 @@ def list_algorithms(name: str | None = None, *, problem: str | None = None) -> l
     if problem not in {None, *Kind}:
         raise PtspError(f"there is no problem {problem!r}; choose from: {', '.join(Kind)}")
     found = [entry for entry in ptsp_solver.algorithms(problem) if name in {None, entry.name}]
-    # The registry words the refusal, and suggests a close name.
-    return (
-        found if found or name is None else [ptsp_solver.find_algorithm(name, problem or Kind.PTSP)]
-    )
+    if found or name is None:
+        return found
+    # The registry words the refusal, and suggests a close name of the problem that it is given.
+    kinds = {entry.name: entry.kind for entry in reversed(ptsp_solver.algorithms())}
+    likely = [kinds[close] for close in difflib.get_close_matches(name.lower(), kinds, n=1)]
+    return [ptsp_solver.find_algorithm(name, problem or [*likely, Kind.PTSP][0])]
 
 
 def schema(relation: str | None = None, *, db: Db = None) -> pl.DataFrame:

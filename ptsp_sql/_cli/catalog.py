@@ -37,6 +37,7 @@ def algorithms(name: str | None, problem: str | None, format: str | None) -> Non
             lines = [
                 entry.summary,
                 f"Source: {entry.source}",
+                (limits := _facts(entry)["limits"]) and f"Limits: {limits}",
                 defaults and f"Parameters: {defaults}",
             ]
             emit(
@@ -55,7 +56,11 @@ def schema(db: str | None, relation: str | None) -> "pl.DataFrame":
 
 
 def _explain(entry: "Algorithm") -> None:
-    print_fields(_facts(entry), "text")
+    facts = _facts(entry)
+    if any(parameter.name == "construction" for parameter in entry.parameters):
+        others = ptsp_sql.list_algorithms(problem=entry.kind)
+        facts["constructions"] = ", ".join(other.name for other in others if other.constructs)
+    print_fields(facts, "text")
     if entry.parameters:
         emit("\n")
         rows = [(p.name, cell_text(p.default), p.domain, p.help) for p in entry.parameters]
@@ -64,7 +69,7 @@ def _explain(entry: "Algorithm") -> None:
 
 def _facts(entry: "Algorithm") -> dict[str, str | None]:
     limits = {
-        "takes no start": entry.constructs,
+        "a construction, so it takes no start": entry.constructs,
         "needs coordinates": entry.needs_coordinates,
         "needs symmetric distances": entry.needs_symmetry,
         f"at most {entry.max_nodes or 0:,} nodes": entry.max_nodes is not None,

@@ -32,4 +32,14 @@ def evaluate(db: str | None, /, format: str, **given: Any) -> None:
     """
     evaluation = ptsp_sql.evaluate(db=db, **given)
     repeated = ["instance_id", "problem"] + ["exact"] * (evaluation.method == "exact")
-    print_fields(fields_of(evaluation, *(repeated if format == "text" else [])), format)
+    print_value(evaluation, repeated, format)
+
+
+def print_value(
+    result: "ptsp_sql.Evaluation | ptsp_sql.Bound", idle: list[str], format: str
+) -> None:
+    """Print a result that may have an interval. Text leaves out the `idle` fields."""
+    fields = fields_of(result, *(idle if format == "text" else []))
+    if format == "text" and result.interval:
+        fields["interval"] = "{:.10g} to {:.10g} (95% confidence)".format(*result.interval)
+    print_fields(fields, format)

@@ -79,3 +79,13 @@ def test_the_a_posteriori_estimate_finds_the_mean_of_the_days_optima():
     found = a_posteriori_length(problem, confidence=0.999)
     assert found.low < exact < found.high
     assert found.mean < sampled_length(problem, np.arange(6), found.samples).mean
+
+
+def test_a_repeated_day_is_solved_once(monkeypatch):
+    budgets = []
+    monkeypatch.setattr(
+        "ptsp_solver._bounds._short_tour_length",
+        lambda _, budget, seed: budgets.append(budget) or 1,
+    )
+    a_posteriori_length(Problem(np.zeros((30, 2)), p=[0.5] + [1] * 29))
+    assert sorted(budgets) == [58, 60]
