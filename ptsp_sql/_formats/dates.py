@@ -28,11 +28,7 @@ def parse_dates(cells: pl.Series, order: str | None, fault: Fault) -> pl.Series:
     """One order of day and month must fit the whole column, unless `order` states it."""
     if (row := first_true(cells.is_null())) is not None:
         raise fault("the date is empty", row)
-    days = cells
-    if cells.str.contains(":", literal=True).any():
-        days = cells.str.replace(_TIME, "")
-    elif cells.head(100).str.contains(r"^\d{5}[.,]\d+$").any():
-        days = cells.str.replace(r"^(\d{5})[.,]\d+$", "$1")
+    days = without_times(cells)
 
     def error(text: str, cause: str) -> Exception:
         row = first_true(days == text) or 0
@@ -57,6 +53,14 @@ def parse_dates(cells: pl.Series, order: str | None, fault: Fault) -> pl.Series:
             raise error(text, f"may be {choices}. Choose with --date-order")
     dates = {text: found.get("any") or found[orders[0]] for text, found in readings.items()}
     return days.replace_strict(dates, return_dtype=pl.Date)
+
+
+def without_times(cells: pl.Series) -> pl.Series:
+    if cells.str.contains(":", literal=True).any():
+        return cells.str.replace(_TIME, "")
+    if cells.head(100).str.contains(r"^\d{5}[.,]\d+$").any():
+        return cells.str.replace(r"^(\d{5})[.,]\d+$", "$1")
+    return cells
 
 
 def _readings(text: str, order: str | None) -> Readings:

@@ -22,8 +22,8 @@ def route_features(
     features = [_feature("Point", point, row) for point, row in zip(points, rows, strict=True)]
     if len(points) > 1:
         parts = _cut_at_antimeridian([*points, points[0]])
-        shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-        features.insert(0, _feature(*shape, {"name": data.name} | line))
+        kind, path = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        features.insert(0, _feature(kind, path, {"name": data.name} | line))
     return {"type": "FeatureCollection", "features": features}
 
 

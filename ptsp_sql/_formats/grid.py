@@ -1,15 +1,18 @@
 """The one form that every table takes, whatever its format: trimmed text cells with places."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 from numpy.typing import NDArray
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
-from ptsp_sql._formats.messages import shown
+from ptsp_sql._formats.messages import EmptyError, shown
 
 BLANKS = " \t\n\r\x0b\x0c\x00\xa0\u2007\u202f\u200b\u3000\ufeff"
 TOP_ROWS = 50
@@ -29,8 +32,8 @@ class Grid:
     separator: str = ""
     typed: pl.DataFrame | None = field(default=None, repr=False)
     """The frame that the cells were made from."""
-    texts: pl.DataFrame | None = field(default=None, repr=False)
-    """The cells that a workbook or frame stores as text. Its true numbers have a decimal point."""
+    texts: Callable[[], pl.DataFrame] | None = field(default=None, repr=False)
+    """Gives the cells that a workbook or frame stores as text. Its true numbers have a point."""
 
     def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
         number = int(self.row_numbers[row])
@@ -55,15 +58,15 @@ def make_grid(
     first_column: int = 1,
     separator: str = "",
     typed: pl.DataFrame | None = None,
-    texts: pl.DataFrame | None = None,
+    texts: Callable[[], pl.DataFrame] | None = None,
     trim: bool = True,
 ) -> Grid:
     """Trim text columns, and drop the rows and columns that hold nothing."""
     if trim:
-        cells = cells.select(pl.all().str.strip_chars(BLANKS).replace("", None))
+        cells = cells.select(_trimmed(pl.all()))
     used = [j for j, column in enumerate(cells) if column.null_count() < cells.height]
     if not used:
-        raise InputError(source, "the table is empty")
+        raise EmptyError(source, "the table is empty")
     cells = cells[:, used]
     numbers = np.arange(1, cells.height + 1) if row_numbers is None else row_numbers
     if all(column.has_nulls() for column in cells):
@@ -77,24 +80,33 @@ def from_frame(source: str, frame: pl.DataFrame) -> Grid:
     """Floats print with every digit, so the way through text loses nothing."""
     limits.check_table_size(source, frame.height, frame.width)
     if not frame.width:
-        raise InputError(source, "the table is empty")
-    columns = {
-        str(j): pl.concat([pl.Series([column.name], dtype=pl.String), _as_text(column)])
-        for j, column in enumerate(frame)
-    }
-    numbers = np.arange(frame.height + 1)
-    cells, texts = pl.DataFrame(columns), frame.select(pl.col(pl.String))
-    return make_grid(source, cells, "frame", row_numbers=numbers, typed=frame, texts=texts)
+        raise EmptyError(source, "the table is empty")
+    header = pl.DataFrame([[name.strip(BLANKS) or None] for name in frame.columns])
+    body = frame.clone()
+    body.columns = header.columns
+    body = body.with_columns(_as_text(column) for column in body.select(~cs.numeric()))
+    body = body.with_columns(
+        _trimmed(cs.string()),
+        # A whole number that became a float on the way still matches its label.
+        cs.float().cast(pl.String).str.strip_suffix(".0"),
+    )
+    cells = pl.concat([header.cast(pl.String), body.cast(pl.String)])
+    numbers, texts = np.arange(frame.height + 1), partial(frame.select, cs.string())
+    return make_grid(
+        source, cells, "frame", row_numbers=numbers, typed=frame, texts=texts, trim=False
+    )
+
+
+def _trimmed(cells: pl.Expr) -> pl.Expr:
+    return cells.str.strip_chars(BLANKS).replace("", None)
 
 
 def _as_text(column: pl.Series) -> pl.Series:
-    if column.dtype.is_float():
-        # A whole number that became a float on the way still matches its label.
-        return column.cast(pl.String).str.strip_suffix(".0")
     try:
         return column.cast(pl.String)
     except pl.exceptions.PolarsError:
-        return pl.Series([v if v is None else str(v) for v in column.to_list()], dtype=pl.String)
+        texts = [value if value is None else str(value) for value in column.to_list()]
+        return pl.Series(column.name, texts, dtype=pl.String)
 
 
 def _letters(number: int) -> str:

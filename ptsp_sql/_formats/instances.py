@@ -16,6 +16,7 @@ from ptsp_sql._formats.lolib import is_lolib, read_lolib
 from ptsp_sql._formats.long_matrix import read_long
 from ptsp_sql._formats.matrices import array_matrix, matrix_forms, read_matrix, read_profits
 from ptsp_sql._formats.matrix import Matrix, Meaning
+from ptsp_sql._formats.matrix_notes import without_notes
 from ptsp_sql._formats.messages import warn
 from ptsp_sql._formats.metrics import find_metric, with_metric
 from ptsp_sql._formats.numbers import Floats, are_numbers, check_range
@@ -110,9 +111,10 @@ def _from_file(
 
 def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple[str, InstanceData]:
     """Tell customers from a square or long matrix."""
-    layout = labelled_layout(grid, None) or _unmistakable_layout(grid, options)
+    square = without_notes(grid)
+    layout = labelled_layout(square, None) or _unmistakable_layout(square, options)
     if layout is not None:
-        return _from_matrix(read_square(grid, layout, "distance", options), "distance")
+        return _from_matrix(read_square(square, layout, "distance", options), "distance")
     customers = find_header(grid, CUSTOMERS, options, *_COORDINATES)
     pairs = find_header(grid, PAIRS, options, {"from", "to"})
     # The upper row is the header: below it, the pair from X to Y is data.

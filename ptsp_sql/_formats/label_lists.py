@@ -10,10 +10,12 @@ import numpy as np
 import polars as pl
 
 from ptsp_sql._errors import InputError
+from ptsp_sql._formats.dates import without_times
 from ptsp_sql._formats.delimited import line_grid
 from ptsp_sql._formats.grid import BLANKS, Grid
 from ptsp_sql._formats.headers import ORDERS, STOPS, normal
 from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
+from ptsp_sql._formats.messages import EmptyError, warn
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
@@ -38,7 +40,10 @@ def read_labels(
     """
     if is_table_or_file(source):
         read = partial(from_file, options=options, known=set(known), ordered=False)
-        found = read_with(read, source, options)
+        try:
+            found = read_with(read, source, options)
+        except EmptyError:
+            return []
     else:
         found = from_sequence(source)
     return found.labels.unique(maintain_order=True).to_list()
@@ -76,12 +81,23 @@ def from_file(
         return _all_cells(grid, known)
     j = table.roles["label"]
     labels, fault = table_labels(table, j), column_fault(table, j)
+    if not ordered:
+        _note_several_days(table, options)
     if "position" in table.roles:
         ranks = table.column(table.roles["position"]).cast(pl.Float64, strict=False)
         if not ranks.has_nulls() and ranks.is_unique().all():
             order = ranks.arg_sort()
             return LabelList(grid.source, labels[order], lambda cause, k: fault(cause, order[k]))
     return LabelList(grid.source, labels, fault)
+
+
+def _note_several_days(table: Table, options: ReadOptions) -> None:
+    """A history that is taken for one day's list would send the driver to everyone."""
+    names = [normal(name or "") for name in table.names]
+    wanted = [normal(options.date_column)] if options.date_column else ORDERS["date"]
+    j = next((names.index(name) for name in wanted if name in names), None)
+    if j is not None and (days := without_times(table.column(j).drop_nulls()).n_unique()) > 1:
+        warn(table.grid.source, f"its rows have {days:,} dates, and all count; --date picks one")
 
 
 def _split(text: Text, lines: Grid, options: ReadOptions, known: set[str]) -> Grid:

@@ -1,7 +1,6 @@
 """A matrix with one row for each ordered pair: from, to, value."""
 
 import numpy as np
-import polars as pl
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
@@ -17,11 +16,14 @@ from ptsp_sql._formats.table import Table
 def read_long(table: Table, meaning: Meaning, options: ReadOptions) -> Matrix:
     source, column = table.grid.source, _value_column(table, meaning)
     origins, targets = (table_labels(table, table.roles[role]) for role in ("from", "to"))
-    seen = pl.concat([ends.unique(maintain_order=True) for ends in (origins, targets)])
-    labels = seen.unique(maintain_order=True).to_list()
-    n = len(labels)
-    limits.check_matrix_size(source, n)
-    a, b = (positions_in(ends, labels).to_numpy() for ends in (origins, targets))
+    labels = origins.unique(maintain_order=True).to_list()
+    limits.check_matrix_size(source, len(labels))
+    ends = positions_in(targets, labels)
+    if ends.has_nulls():
+        labels += targets.filter(ends.is_null()).unique(maintain_order=True).to_list()
+        limits.check_matrix_size(source, len(labels))
+        ends = positions_in(targets, labels)
+    n, a, b = len(labels), positions_in(origins, labels).to_numpy(), ends.to_numpy()
     pairs = a * n + b
 
     def pair(k: int) -> str:

@@ -11,6 +11,7 @@ from ptsp_sql._formats.labels import numbered
 from ptsp_sql._formats.lolib import is_lolib, read_lolib
 from ptsp_sql._formats.long_matrix import read_long
 from ptsp_sql._formats.matrix import Matrix, Meaning, checked_entries
+from ptsp_sql._formats.matrix_notes import without_notes
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
@@ -43,11 +44,12 @@ def _read(
     if isinstance(loaded, Text) and is_lolib(loaded):
         return read_lolib(loaded, meaning)
     grid = as_grid(loaded, options)
-    layout = labelled_layout(grid, known)
+    square = without_notes(grid)
+    layout = labelled_layout(square, known)
     if layout is None and (table := find_table(grid, PAIRS, options, {"from", "to"})):
         return read_long(table, meaning, options)
-    if layout := layout or plain_layout(grid, known):
-        return read_square(grid, layout, meaning, options)
+    if layout := layout or plain_layout(square, known):
+        return read_square(square, layout, meaning, options)
     raise no_header(grid, matrix_forms(grid))
 
 

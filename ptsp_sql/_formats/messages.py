@@ -8,6 +8,10 @@ from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._formats.output import printable
 
 
+class EmptyError(InputError):
+    """A file or table that holds nothing, which is no fault in a list of today's customers."""
+
+
 def shown(value: object) -> str:
     """A value in quotes, shortened, with control characters escaped."""
     text = str(value)

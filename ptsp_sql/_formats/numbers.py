@@ -104,7 +104,7 @@ def are_numbers(cells: pl.Series) -> pl.Series:
 
 def _text_cells(grid: Grid) -> pl.Series:
     """Cells that show how the table's author writes numbers."""
-    frame = grid.cells.head(1000) if grid.texts is None else grid.texts
+    frame = grid.cells.head(1000) if grid.texts is None else grid.texts()
     return pl.concat([pl.Series(dtype=pl.String), *frame.get_columns()])
 
 

@@ -1,4 +1,4 @@
-"""Parquet, decoded in a child process: on some damaged files, Polars aborts its process."""
+"""Parquet, tried in a child process first: on some damaged files, Polars aborts its process."""
 
 import io
 import os
@@ -25,7 +25,8 @@ def read_parquet(source: str, data: bytes) -> pl.DataFrame:
     command = [sys.executable, "-P", "-m", __name__]
     child = subprocess.run(command, input=data, capture_output=True, env=environment)
     if child.returncode == 0:
-        return pl.read_ipc_stream(child.stdout)
+        # Decoding it again is several times cheaper than passing the frame through a pipe.
+        return pl.scan_parquet(io.BytesIO(data)).collect()
     last = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
     if child.returncode == _TOO_LARGE:
         raise InputError(source, last)
@@ -33,8 +34,8 @@ def read_parquet(source: str, data: bytes) -> pl.DataFrame:
     raise InputError(source, f"the Parquet data is damaged, cut off or too large{detail}")
 
 
-def _convert() -> None:
-    """Parquet on standard input becomes an Arrow stream on standard output."""
+def _try_decoding() -> None:
+    """The exit status tells whether the Parquet on standard input is sound and within limits."""
     scan = pl.scan_parquet(io.BytesIO(sys.stdin.buffer.read()))
     try:
         limits.check_table_size(
@@ -49,8 +50,7 @@ def _convert() -> None:
     except InputError as error:
         print(error.cause, file=sys.stderr)
         sys.exit(_TOO_LARGE)
-    sys.stdout.buffer.write(frame.write_ipc_stream(None).getbuffer())
 
 
 if __name__ == "__main__":
-    _convert()
+    _try_decoding()

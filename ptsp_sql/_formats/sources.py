@@ -12,7 +12,7 @@ from ptsp_sql._errors import InputError
 from ptsp_sql._formats.delimited import read_delimited
 from ptsp_sql._formats.files import read_bytes
 from ptsp_sql._formats.grid import Grid, from_frame
-from ptsp_sql._formats.messages import warn
+from ptsp_sql._formats.messages import EmptyError, warn
 from ptsp_sql._formats.options import ReadOptions, flag
 from ptsp_sql._formats.parquet import is_parquet, read_parquet
 from ptsp_sql._formats.records import is_json, read_json
@@ -69,7 +69,7 @@ def read_with(
             warn(grid.source, f"read this sheet, the first that fits. {flag(option)} names another")
         return result
     if not refusals:
-        raise InputError(name, "there is nothing in the sheet")
+        raise EmptyError(name, "there is nothing in the sheet")
     raise max(refusals, key=lambda refusal: refusal[0])[1]
 
 

@@ -15,7 +15,10 @@ from ptsp_sql._formats.options import ReadOptions, flag
 from ptsp_sql._formats.output import distinct_names
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi|min|s|h|units?|text", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi(les)?|min(s|utes)?|s(ec|econds)?|h|units?|text",
+    re.IGNORECASE,
+)
 
 
 class NoTableError(InputError):
@@ -93,7 +96,7 @@ def table_under(
         if names.count(names[j]) > 1:
             raise grid.error(f"two columns are named {shown(names[j])}; which is the {role}?", row)
     start, stop = row + 1, grid.cells.height
-    if stop - start > 1 and _is_units(grid.cells.row(start)):
+    if stop - start > 1 and is_units(grid.cells.row(start)):
         start += 1
     if ends_in_totals(grid, start):
         stop -= 1
@@ -140,7 +143,7 @@ def _roles(
     return roles
 
 
-def _is_units(row: Sequence[str | None]) -> bool:
+def is_units(row: Sequence[str | None]) -> bool:
     cells = [cell for cell in row if cell]
     return len(row) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
-from ptsp_sql._formats.messages import shown, warn
+from ptsp_sql._formats.messages import EmptyError, shown, warn
 
 # UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -59,7 +59,7 @@ def decode(source: str, data: bytes, encoding: str | None) -> Text:
     if fence := _FENCE.match(content):
         content = "\n" * fence[0].count("\n") + content[fence.end() :].rstrip().removesuffix("```")
     if not content or content.isspace():
-        raise InputError(source, "the file is empty")
+        raise EmptyError(source, "the file is empty")
     limits.check_count(source, content.count("\n"), limits.MAX_ROWS, "lines")
     return Text(source, content)
 

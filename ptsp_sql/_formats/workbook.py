@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import polars as pl
@@ -16,7 +16,10 @@ from ptsp_sql._formats.files import chunks
 from ptsp_sql._formats.grid import Grid, make_grid
 from ptsp_sql._formats.messages import library_errors, listed, shown
 
-_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
+# A filled cell's reference. One group to a pattern, and a literal first, make the search quick.
+_FILLED_CELL = rb"""r=(?<=\sr=)["']%b["'][^<>/]*>"""
+_COLUMN = re.compile(_FILLED_CELL % rb"([A-Za-z]{1,7})\d{1,10}")
+_ROW = re.compile(_FILLED_CELL % rb"[A-Za-z]{1,7}(\d{1,10})")
 
 
 def read_sheets(source: str, data: bytes, sheet: str | None, option: str) -> Iterator[Grid]:
@@ -51,18 +54,26 @@ def _find(source: str, book: Any, sheet: str, option: str) -> str:
     )
 
 
-def _cells(cells: pl.DataFrame, load: Callable[..., Any]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """All cells with every digit, and those that are stored as text.
+def _cells(
+    cells: pl.DataFrame, load: Callable[..., Any]
+) -> tuple[pl.DataFrame, Callable[[], pl.DataFrame]]:
+    """All cells with every digit, and what gives those that are stored as text.
 
-    Read as strings, numbers are cut to nine decimals. Read as booleans, only text is null.
+    Read as strings, numbers are cut to nine decimals. Read as booleans, only text is null. Each
+    reading parses the sheet again, so that one waits until it is needed.
     """
-    floats, flags = (pl.DataFrame(load(dtypes=kind)) for kind in ("float", "boolean"))
-    columns, texts = [], []
-    for text, exact, flag in zip(cells, floats, flags, strict=True):
-        cut = (text.cast(pl.Float64, strict=False) != exact).fill_null(False) & flag.is_not_null()
-        columns.append(exact.cast(pl.String).zip_with(cut, text) if cut.any() else text)
-        texts.append(text.filter(flag.is_null()).drop_nulls().alias("text"))
-    return pl.DataFrame(columns), pl.concat(texts).to_frame()
+    text = pl.concat(cells.get_columns())
+    exact = pl.concat(pl.DataFrame(load(dtypes="float")).get_columns())
+
+    @cache
+    def is_text() -> pl.Series:
+        return pl.concat(pl.DataFrame(load(dtypes="boolean")).get_columns()).is_null()
+
+    cut = (text.cast(pl.Float64, strict=False) != exact).fill_null(False)
+    if cut.any():
+        whole, n = exact.cast(pl.String).zip_with(cut & ~is_text(), text), cells.height
+        cells = pl.DataFrame({name: whole.slice(j * n, n) for j, name in enumerate(cells.columns)})
+    return cells, lambda: text.filter(is_text()).drop_nulls().to_frame()
 
 
 def _check_archive(source: str, data: bytes) -> None:
@@ -83,8 +94,8 @@ def _check_extent(source: str, xml: Iterator[bytes]) -> None:
     """The reader allocates a sheet's whole rectangle, however few of its cells are filled."""
     rows, columns, tail = 0, 0, b""
     for chunk in xml:
-        if found := _FILLED_CELL.findall(tail + chunk):
-            letters, numbers = map(set, zip(*found, strict=True))
+        if letters := set(_COLUMN.findall(tail + chunk)):
+            numbers = set(_ROW.findall(tail + chunk))
             rows = max(rows, *map(int, numbers))
             columns = max(columns, *map(_column_number, letters))
             limits.check_table_size(source, rows, columns)
@@ -92,5 +103,6 @@ def _check_extent(source: str, xml: Iterator[bytes]) -> None:
         tail = chunk[-200:]
 
 
+@lru_cache(maxsize=limits.MAX_COLUMNS)
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters.upper())))

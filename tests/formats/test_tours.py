@@ -111,6 +111,20 @@ def test_known_labels_settle_a_list(file):
         read_labels(file("Firma,kg\n007,1\nMill,2"))
 
 
+@pytest.mark.parametrize("content", ["", "\n\n", ",,\n", "[]", "customer\n"])
+def test_a_list_of_nobody(file, content):
+    assert read_labels(file(content), known=NAMES) == []
+
+
+def test_a_tour_may_leave_out_only_the_depot(file):
+    assert read_tour(["4", "1", "2"], NUMBERS, depot=2).tolist() == [2, 3, 0, 1]
+    assert read_tour(["4", "3", "1", "2"], NUMBERS, depot=2).tolist() == [3, 2, 0, 1]
+    with pytest.raises(InputError, match=r"missing 1 of .*: '2'"):
+        read_tour(["4", "1"], NUMBERS, depot=2)
+    with pytest.raises(InputError, match="line 2: '9'"):
+        read_tour(file("4\n9\n2"), NUMBERS, depot=2)
+
+
 def test_a_named_column_that_is_absent_is_an_error(file):
     with pytest.raises(InputError, match="--label-column"):
         read_labels(file("id,kg\n1,5\n2,6"), ReadOptions(label_column="Firma"))
