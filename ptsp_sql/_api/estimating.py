@@ -104,7 +104,7 @@ def estimate_scenarios(
     whole, estimates = frequencies.count(history, start), []
     for group in [(day,) for day in period.weekdays] if by_weekday else [period.weekdays]:
         part = history.on(group)
-        if by_weekday and not len(part.node):
+        if not len(part.node):
             continue
         counts = frequencies.count(part, start)
         p = frequencies.probabilities(counts, whole, smoothing)

@@ -22,7 +22,8 @@ from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._store.access import require_store
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.runs import RunRecord, add_runs, now
+from ptsp_sql._store.provenance import now
+from ptsp_sql._store.runs import RunRecord, add_runs
 from ptsp_sql._store.scenarios import ScenarioRecord
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import save
@@ -101,7 +102,7 @@ def gain(
             add_runs(session, [(owner.id, plain.store(session)[1].id, run)])
         return add_tours(session, [(owner.id, order) for order in tours.values()])
 
-    ids = save(db, write).stored or [None] * len(tours)
+    ids = save(db, write).stored
     expected = np.array([ptsp_solver.expected_length(problem, order) for order in tours.values()])
     saved = np.where(np.isclose(expected, expected[0], _ROUNDING, 0), 0.0, expected - expected[0])
     with np.errstate(all="ignore"):
@@ -109,7 +110,7 @@ def gain(
     return pl.DataFrame(
         {
             "tour": list(tours),
-            "tour_id": pl.Series(ids, dtype=pl.Int64),
+            "tour_id": pl.Series(ids or [None] * len(tours), dtype=pl.Int64),
             "tour_length": [ptsp_solver.tour_length(problem, order) for order in tours.values()],
             "expected_length": expected,
             "gain": saved,

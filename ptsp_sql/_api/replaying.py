@@ -32,7 +32,7 @@ _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
 _SIMULATED_NODES = 2_000_000
 """Days times nodes. A large instance's days vary less, so fewer of them serve."""
 _SIMULATED_DAYS = (200, 10_000)
-_MISMATCH = 0.1
+_MISMATCH = 0.15
 """The relative difference in stops from which a scenario seems meant for other days."""
 
 

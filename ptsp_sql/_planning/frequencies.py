@@ -66,7 +66,7 @@ def newcomers(history: History) -> Positions:
 
 def _smoothed(counts: Counts, prior: Floats, smoothing: float) -> Floats:
     weight = counts.days + smoothing
-    values = np.divide(
+    values: Floats = np.divide(
         counts.order_days + smoothing * prior, weight, out=prior.copy(), where=weight > 0
     )
     return np.minimum(values, 1.0)
