@@ -130,12 +130,13 @@ def run_experiment(
         try:
             with closing(batches):
                 for attempts in itertools.chain([[]], batches):
-                    recorder.add(attempts)
+                    recorder.keep(attempts)
                     ended += len(attempts)
                     errors.update(attempt.error for attempt in attempts if attempt.error)
                     if on_progress is not None and time.monotonic() >= report_due:
                         on_progress(after(ended))
                         report_due = time.monotonic() + 0.1
+                    recorder.write_if_due()
                     if is_last:
                         break
                     # One more look collects what ended during the write.

@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 
 import ptsp_solver
+import ptsp_sql._sql_methods  # noqa: F401 (registers its algorithms)
 from ptsp_solver import Progress
 from ptsp_sql import _formats
 from ptsp_sql._api.exporting import rehearse_tour_file

@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster."""
 
 import itertools
+import logging
 import pickle
 import queue
 import threading
@@ -36,7 +37,17 @@ def on_cluster(tasks: Iterator[Task], address: str, jobs: int | None) -> Attempt
             f"lost the Dask scheduler at {address} ({error}). The finished runs are kept"
         ) from error
     finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """A client that is trying to reconnect logs a traceback when it is closed."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
         client.close()
+    finally:
+        logger.disabled = was_disabled
 
 
 def _check_workers(client: Any) -> None:
@@ -89,6 +100,7 @@ class _Dispatch:
                 )
             else:
                 # Its worker died with the result, which is being computed again.
+                time.sleep(0.05)
                 future.add_done_callback(self._ended.put)
         return attempts
 

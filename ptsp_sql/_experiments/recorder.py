@@ -54,9 +54,11 @@ class Recorder:
         self._unsaved: list[tuple[Setting, RunRecord]] = []
         self._due = self._saved_at = time.monotonic()
 
-    def add(self, attempts: Sequence[Attempt]) -> None:
-        """Keep these, and write a batch if one is due."""
+    def keep(self, attempts: Sequence[Attempt]) -> None:
         self._unsaved += map(self._record, attempts)
+
+    def write_if_due(self) -> None:
+        """While the store is held, runs wait in memory, and after some time in the spool."""
         began = time.monotonic()
         if not self._unsaved:
             self._saved_at = began

@@ -1,6 +1,6 @@
 """An experiment file's instances, each under its scenarios."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -88,7 +88,7 @@ class _Entry:
         if not found and first != "source":
             raise PtspError(f"no file matches {self.folder.file(pattern)}")
         for match in found or [self.folder.stored_instance(pattern)]:
-            parts = common | {first: match}
+            parts: dict[str, Any] = common | {first: match}
             source, db = parts.pop("source", None), self.folder.db
             with self.own.checking():
                 yield resolve_instance(db, source, self._options(), metric=self._metric(), **parts)
@@ -114,7 +114,7 @@ class _Entry:
 
     def _scenario_sources(
         self, section: Section, instance: InstanceRecord
-    ) -> list[Path] | list[int | None]:
+    ) -> Sequence[Path | int | None]:
         section.allow(["source", "generate"])
         name = section.text("source")
         if name is None:

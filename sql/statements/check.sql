@@ -42,6 +42,9 @@ faults (relation, id, fault) AS (
     FROM runs ANTI JOIN experiments USING (experiment_id)
     WHERE experiment_id IS NOT NULL
     UNION ALL
+    SELECT DISTINCT 'planned_runs', experiment_id, 'its experiment is missing'
+    FROM planned_runs ANTI JOIN experiments USING (experiment_id)
+    UNION ALL
     SELECT DISTINCT 'traces', run_id, 'its run is missing' FROM traces ANTI JOIN runs USING (run_id)
     UNION ALL
     SELECT DISTINCT 'tags', run_id, 'its run is missing' FROM tags ANTI JOIN runs USING (run_id)
