@@ -11,12 +11,15 @@ COMMENT ON MACRO _central_angle IS 'Internal. The angle between two points of a 
 CREATE OR REPLACE MACRO _squared(v) AS v * v;
 COMMENT ON MACRO _squared IS 'Internal. The square of a number: exact, and quicker than a power.';
 
+CREATE OR REPLACE MACRO _planar(x1, y1, x2, y2) AS sqrt(_squared(x1 - x2) + _squared(y1 - y2));
+COMMENT ON MACRO _planar IS 'Internal. The straight distance between two points of a plane.';
+
 CREATE OR REPLACE MACRO metric_distance(metric, x1, y1, z1, x2, y2, z2) AS
     CASE metric
         WHEN 'euclidean' THEN sqrt(_squared(x1 - x2) + _squared(y1 - y2) + coalesce(_squared(z1 - z2), 0))
-        WHEN 'euc_2d' THEN floor(sqrt(_squared(x1 - x2) + _squared(y1 - y2)) + 0.5)
+        WHEN 'euc_2d' THEN floor(_planar(x1, y1, x2, y2) + 0.5)
         WHEN 'haversine' THEN 6371.0088::DOUBLE * _central_angle(radians(y1), radians(y2), radians(x1 - x2))
-        WHEN 'ceil_2d' THEN ceil(sqrt(_squared(x1 - x2) + _squared(y1 - y2)))
+        WHEN 'ceil_2d' THEN ceil(_planar(x1, y1, x2, y2))
         WHEN 'att' THEN ceil(sqrt((_squared(x1 - x2) + _squared(y1 - y2)) / 10))
         WHEN 'geo' THEN floor(6378.388::DOUBLE * _central_angle(
             _geo_radians(x1), _geo_radians(x2), _geo_radians(y1) - _geo_radians(y2)) + 1)
