@@ -106,14 +106,16 @@ def _best_stored(db: Db, record: InstanceRecord, chosen: ScenarioRecord | None) 
         with reading(db) as session:
             solved = session.frame("planning.best_tours", fingerprint=record.fingerprint)
         rows = solved.to_dicts()
-    name = record.data.name
+    # A customer list with a matrix and without are two instances, named alike.
+    name = f"{record.data.name} ({record.data.metric} distances)"
     if chosen is not None:
         rows = [row for row in rows if row["fingerprint"] == chosen.fingerprint]
         name += f" under the scenario {chosen.name!r}"
     # The shortest tour of a comparison is not a plan.
     rows = [row for row in rows if not row["is_plain"]] or rows
     if not rows:
-        raise PtspError(f"{name} has no stored tour; solve it first, or give --tour")
+        advice = "Solve it first, give --tour, or name another from `ptsp list instances`"
+        raise PtspError(f"{name} has no stored tour. {advice}")
     if len(rows) > 1:
         names = ", ".join(row["name"] for row in rows[:20])
         raise PtspError(f"{name} has tours for several scenarios; choose with --scenario: {names}")

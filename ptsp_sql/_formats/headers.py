@@ -10,7 +10,7 @@ Spellings = Mapping[str, Sequence[str]]
 _OWNERS = ["customer", "cust", "client", "node", "stop", "location", "site", "store", "shop"]
 _KEYS = [owner + key for owner in _OWNERS for key in ("id", "no", "nr", "number", "code", "label")]
 _NAMES = [*_OWNERS, "kunde", *(owner + "name" for owner in _OWNERS), "account", "name"]
-_NAMES += ["city", "town", "place", "point"]
+_NAMES += ["city", "town", "place", "point", "customers", "clients", "kunden"]
 
 LABEL = ["label", *_KEYS, "kundennummer", "kundennr", "accountid", "id", "code", *_NAMES]
 PROBABILITY = ["probability", "visitprobability", "orderprobability", "prob", "p", "chance"]

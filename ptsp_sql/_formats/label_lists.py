@@ -15,7 +15,7 @@ from ptsp_sql._formats.delimited import line_grid
 from ptsp_sql._formats.grid import BLANKS, Grid
 from ptsp_sql._formats.headers import ORDERS, STOPS, normal
 from ptsp_sql._formats.labels import clean_labels, column_fault, table_labels
-from ptsp_sql._formats.messages import EmptyError, warn
+from ptsp_sql._formats.messages import EmptyError, shown, warn
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
@@ -85,9 +85,14 @@ def from_file(
         _note_several_days(table, options)
     if "position" in table.roles:
         ranks = table.column(table.roles["position"]).cast(pl.Float64, strict=False)
-        if not ranks.has_nulls() and ranks.is_unique().all():
+        usable = ranks.filter(ranks.is_finite())
+        if usable.n_unique() == len(ranks):
             order = ranks.arg_sort()
             return LabelList(grid.source, labels[order], lambda cause, k: fault(cause, order[k]))
+        # A return to the depot may repeat its number.
+        if not usable[:-1].is_sorted():
+            name = shown(table.names[table.roles["position"]])
+            warn(grid.source, f"{name} has gaps or repeats, so the rows are read top to bottom")
     return LabelList(grid.source, labels, fault)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from ptsp_sql._errors import InputError
+from ptsp_sql._errors import InputError, PtspWarning
 from ptsp_sql._formats import ReadOptions, read_labels, read_tour
 
 NUMBERS = ["1", "2", "3", "4"]
@@ -111,9 +111,20 @@ def test_known_labels_settle_a_list(file):
         read_labels(file("Firma,kg\n007,1\nMill,2"))
 
 
-@pytest.mark.parametrize("content", ["", "\n\n", ",,\n", "[]", "customer\n"])
+@pytest.mark.parametrize("content", ["", "\n\n", ",,\n", "[]", "customer\n", "Customers"])
 def test_a_list_of_nobody(file, content):
     assert read_labels(file(content), known=NAMES) == []
+
+
+@pytest.mark.parametrize("broken", ["NaN", "inf", "", "2"])
+def test_broken_positions_never_reorder_a_tour_silently(file, broken):
+    def tour(*ranks):
+        rows = map("{},{}".format, ranks, NUMBERS)
+        return read_tour(file("\n".join(["stop,customer", *rows])), NUMBERS).tolist()
+
+    assert tour(broken, 2, 3, 4) == [0, 1, 2, 3]
+    with pytest.warns(PtspWarning, match="'stop' has gaps or repeats"):
+        assert tour(broken, 4, 2, 3) == [0, 1, 2, 3]
 
 
 def test_a_tour_may_leave_out_only_the_depot(file):

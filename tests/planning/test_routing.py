@@ -128,7 +128,7 @@ def test_the_choice_of_tour(planned):
     quick = {"algorithm": "nearest-neighbor"}
     ptsp_sql.solve("customers", p=1, **quick)
     assert ptsp_sql.route("customers", ["C01"]).tour_id == 1
-    with pytest.raises(PtspError, match="solve it first"):
+    with pytest.raises(PtspError, match="Solve it first"):
         ptsp_sql.route("customers", ["C01"], p=0.5)
     other = ptsp_sql.solve("customers", p=0.5, depot="C09", **quick)
     with pytest.raises(PtspError, match=r"--scenario: orders, p=0\.5"):
