@@ -1,8 +1,10 @@
-"""The time of one tour's expected length in SQL, at n = 1,000, alone and among 10,000 tours.
+"""The time of one tour's expected length in SQL, and of the leaderboard.
 
 Usage: python benchmarks/sql_speed.py
 
-Queries run in a plain DuckDB client. The exit status is 1 if one takes longer than 0.2 s.
+The tour has 1,000 nodes, and is alone or among 10,000 tours. The leaderboard and an experiment's
+standings cover 100,000 runs. Queries run in a plain DuckDB client. The exit status is 1 if an
+expected length takes longer than 0.2 s, or one of the others longer than 1 s.
 """
 
 import itertools
@@ -23,6 +25,8 @@ from ptsp_sql._store.runs import RunRecord, add_runs
 
 N, TOURS, TARGET, REPEATS = 1000, 10_000, 0.2, 5
 PROBABILITIES = (0.5, 0.1, 0.01)
+INSTANCES, SCENARIOS, VARIANTS, SEEDS, RANKING_TARGET = 50, 5, 20, 20, 1.0
+RUNS = INSTANCES * SCENARIOS * VARIANTS * SEEDS
 QUERIES = {
     "filter": "SELECT expected_length FROM expected_lengths "
     "WHERE tour_id = {tour} AND scenario_id = {scenario}",
@@ -40,15 +44,17 @@ def store_runs(db: Path, setting: Setting, tours: list[np.ndarray]) -> dict[str,
     return {"run": first.run_id, "tour": first.tour_id, "scenario": scenario.id}
 
 
-def timed(db: Path, sql: str, expected: float) -> tuple[float, float]:
-    """The median wall and CPU seconds, each time on a fresh connection."""
+def timed(db: Path, sql: str, column: str, expected: float) -> tuple[float, float]:
+    """The median wall and CPU seconds, on fresh connections. A column's sum checks the answer."""
     walls, cpus = [], []
     for _ in range(REPEATS):
         with duckdb.connect(db, read_only=True) as client:
             wall, cpu = time.perf_counter(), time.process_time()
-            ((value,),) = client.execute(sql).fetchall()
+            rows = client.execute(sql).fetchall()
             walls.append(time.perf_counter() - wall)
             cpus.append(time.process_time() - cpu)
+            place = [name for name, *_ in client.description].index(column)
+        value = sum(row[place] for row in rows)
         assert abs(value - expected) <= 1e-9 * expected, (value, expected)
     return statistics.median(walls), statistics.median(cpus)
 
@@ -63,9 +69,38 @@ def measure(db: Path, kind: str, source: np.ndarray, rng: np.random.Generator) -
             store_runs(db, settings[0.5], [rng.permutation(N) for _ in range(stored - 1)])
         for p, (name, sql) in itertools.product(PROBABILITIES, QUERIES.items()):
             expected = ptsp_solver.objective(settings[p].problem, tour)
-            wall, cpu = timed(db, sql.format(**ids[p]), expected)
+            wall, cpu = timed(db, sql.format(**ids[p]), "expected_length", expected)
             print(f"| {kind} | {stored:,} | {p} | {name} | {wall:.3f} | {cpu:.3f} |", flush=True)
             slowest = max(slowest, wall)
+    return slowest
+
+
+def measure_rankings(db: Path, rng: np.random.Generator) -> float:
+    """Print the rows for one large experiment, and return the longest time."""
+    runs = []
+    with writing(db) as session:
+        for points in rng.random((INSTANCES, 10, 2)):
+            for p in np.linspace(0.1, 0.9, SCENARIOS):
+                setting = resolve_setting(db, points, DETECT, p=float(p))
+                instance, scenario = setting.store(session)
+                for variant, seed in itertools.product(range(VARIANTS), range(SEEDS)):
+                    run = RunRecord(
+                        experiment="large",
+                        algorithm=f"method-{variant // 4}",
+                        parameters={"ants": variant % 4, "alpha": 0.1, "strategy": "first"},
+                        seed=seed,
+                        status="completed",
+                        objective=100 + rng.random(),
+                        seconds=rng.random(),
+                        provenance={},
+                    )
+                    runs.append((instance.id, scenario.id, run))
+        add_runs(session, runs)
+    slowest = 0.0
+    for view in ("leaderboard", "standings"):
+        wall, cpu = timed(db, f"FROM {view}", "runs", RUNS)
+        print(f"| {view} | {RUNS:,} | {wall:.3f} | {cpu:.3f} |", flush=True)
+        slowest = max(slowest, wall)
     return slowest
 
 
@@ -76,8 +111,12 @@ def main() -> None:
     print("| --- | ---: | ---: | --- | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         times = [measure(Path(folder, f"{k}.duckdb"), k, v, rng) for k, v in sources.items()]
-    print(f"\nSlowest: {max(times):.3f} s. Target: {TARGET} s.")
-    sys.exit(max(times) > TARGET)
+        print(f"\nSlowest: {max(times):.3f} s. Target: {TARGET} s.\n")
+        print("| View | Runs | Seconds | CPU seconds |")
+        print("| --- | ---: | ---: | ---: |")
+        ranking = measure_rankings(Path(folder, "runs.duckdb"), rng)
+    print(f"\nSlowest: {ranking:.3f} s. Target: {RANKING_TARGET} s.")
+    sys.exit(max(times) > TARGET or ranking > RANKING_TARGET)
 
 
 if __name__ == "__main__":

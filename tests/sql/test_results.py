@@ -51,6 +51,8 @@ def test_higher_is_better_for_hppit(db, shift):
 
 def test_every_relation_works_in_a_plain_client_and_is_commented(db, customers):
     ptsp_sql.solve(customers)
+    ptsp_sql.solve(customers, p=1)
+    ptsp_sql.solve(customers, algorithm="radial-sort")
     with duckdb.connect(db, read_only=True) as client:
         for (view,) in client.sql(
             "SELECT view_name FROM duckdb_views() WHERE NOT internal"

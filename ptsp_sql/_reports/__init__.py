@@ -1,0 +1,1 @@
+"""Pictures and the report's page. They take frames and know no store."""

@@ -1,0 +1,1 @@
+"""Tests and intervals for comparing algorithms. It knows no store."""

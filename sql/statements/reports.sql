@@ -1,0 +1,75 @@
+-- name: convergence
+-- The mean gap, in 20 steps to a tenfold of time, from when every timed run has a tour.
+-- Each scenario weighs the same. A run that has ended keeps its result.
+WITH changes AS (
+    SELECT
+        problem, variant, scenario_id, run_id,
+        10 ** (ceil(20 * log10(greatest(seconds, 1e-6))) / 20) AS seconds,
+        gap - lag(gap, 1, 0) OVER steps AS change,
+        row_number() OVER steps = 1 AS is_first
+    FROM convergence
+    WHERE experiment = $experiment AND gap IS NOT NULL
+    WINDOW steps AS (PARTITION BY run_id ORDER BY step)
+),
+weighted AS (
+    SELECT *, change / count(*) FILTER (is_first) OVER (PARTITION BY variant, scenario_id)
+        / count(DISTINCT scenario_id) OVER (PARTITION BY problem, variant) AS share
+    FROM changes
+)
+SELECT problem, variant, seconds, sum(fsum(share)) OVER (PARTITION BY problem, variant ORDER BY seconds) AS mean_gap
+FROM weighted
+GROUP BY problem, variant, seconds
+QUALIFY seconds >= max(seconds) FILTER (bool_or(is_first)) OVER (PARTITION BY problem, variant)
+ORDER BY problem, variant, seconds;
+
+-- name: attainment
+-- The share of runs within the target, in 20 steps to a tenfold of time. Each scenario weighs the same.
+WITH weighted AS (
+    SELECT
+        problem, variant,
+        if(seconds IS NULL, NULL, 10 ** (ceil(20 * log10(greatest(seconds, 1e-6))) / 20)) AS seconds,
+        1 / count(*) OVER (PARTITION BY variant, scenario_id)
+            / count(DISTINCT scenario_id) OVER (PARTITION BY problem, variant) AS weight
+    FROM times_to_gap($target)
+    WHERE experiment = $experiment
+)
+SELECT problem, variant, seconds, sum(fsum(weight)) OVER (PARTITION BY problem, variant ORDER BY seconds) AS share
+FROM weighted
+WHERE seconds IS NOT NULL
+GROUP BY problem, variant, seconds
+ORDER BY problem, variant, seconds;
+
+-- name: best_tours
+SELECT problem, instance, scenario, variant, objective, gap, run_id, tour_id, scenario_id
+FROM run_gaps
+WHERE experiment = $experiment
+QUALIFY row_number() OVER (PARTITION BY scenario_id ORDER BY loss(problem, objective), run_id) = 1
+ORDER BY instance_id, scenario_id;
+
+-- name: configurations
+SELECT
+    problem, variant, configuration, count(*) AS runs, count(DISTINCT seed) AS seeds, sum(seconds) AS seconds
+FROM run_gaps
+WHERE experiment = $experiment
+GROUP BY problem, variant, configuration
+ORDER BY problem DESC, variant, configuration;
+
+-- name: instances
+SELECT name AS instance, problem, n, metric, fingerprint
+FROM instances
+WHERE instance_id IN (SELECT instance_id FROM results WHERE experiment = $experiment)
+ORDER BY instance_id;
+
+-- name: provenance
+SELECT
+    count(*) AS runs,
+    date_trunc('second', min(started_at)) AS first_started_at,
+    date_trunc('second', max(started_at)) AS last_started_at,
+    provenance::VARCHAR AS provenance
+FROM results
+WHERE experiment = $experiment
+GROUP BY provenance
+ORDER BY runs DESC, provenance;
+
+-- name: specification
+SELECT specification FROM experiments WHERE name = $experiment;
