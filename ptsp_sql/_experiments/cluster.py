@@ -16,8 +16,8 @@ from ptsp_sql._formats.extras import require
 from ptsp_sql._store.provenance import version
 
 _CONNECT_SECONDS = 10
-_TASKS_PER_THREAD = 16
-"""Submitted ahead, so that no worker waits for the coordinator, even on tiny runs."""
+_SECONDS_AHEAD, _FEWEST_AHEAD, _MOST_AHEAD = 2.0, 4, 500
+"""The work submitted for each thread, so that none waits while the coordinator writes."""
 _LARGE_PROBLEM = 100_000
 """Bytes. A larger problem is sent once. A smaller goes with each task, to any free worker."""
 
@@ -73,6 +73,7 @@ class _Dispatch:
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._shared: tuple[bytes, Any] = b"", None
         self._threads, self._counted_at = 0, -1.0
+        self._ahead = _FEWEST_AHEAD
 
     def attempts(self, tasks: Iterator[Task]) -> Attempts:
         while True:
@@ -90,6 +91,8 @@ class _Dispatch:
 
     def _collected(self, ended: list[Any], succeeded: list[Any]) -> list[Attempt]:
         attempts: list[Attempt] = self._client.gather(succeeded, errors="skip")
+        if longest := max((a.outcome.seconds for a in attempts if a.outcome), default=0):
+            self._ahead = min(max(round(_SECONDS_AHEAD / longest), _FEWEST_AHEAD), _MOST_AHEAD)
         fetched = {attempt.key for attempt in attempts}
         for future in ended:
             if self._keys[future] in fetched:
@@ -109,7 +112,7 @@ class _Dispatch:
         if self._jobs is None and time.monotonic() - self._counted_at > 1:
             self._threads = sum(self._client.nthreads().values())
             self._counted_at = time.monotonic()
-        return self._jobs or _TASKS_PER_THREAD * max(self._threads, 1)
+        return self._jobs or self._ahead * max(self._threads, 1)
 
     def _submit(self, tasks: list[Task]) -> None:
         # Dask would search anything but bytes for futures, and rebuild it.

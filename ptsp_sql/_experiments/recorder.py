@@ -72,9 +72,11 @@ class Recorder:
 
     def flush(self, wait: float | None = None) -> None:
         """Put everything on disk: in the store, or else in its spool."""
-        while self._unsaved and self._try_batch():
-            if self._unsaved:
-                time.sleep(0.1)  # A waiting reader's turn.
+        # A second Ctrl-C must not drop what the first was to keep.
+        with suppress(KeyboardInterrupt):
+            while self._unsaved and self._try_batch():
+                if self._unsaved:
+                    time.sleep(0.1)  # A waiting reader's turn.
         if self._unsaved:
             saved = save(self._db, partial(store_runs, runs=self._unsaved), wait)
             count, self._unsaved = len(self._unsaved), []

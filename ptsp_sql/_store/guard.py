@@ -110,6 +110,9 @@ def _only_reads(sql: str, tokens: list[Token]) -> bool:
         # DuckDB's grammar runs ahead of sqlglot's. Without a tree, the words must be harmless.
         bare = {word.text.upper() for word in words if word.token_type is not TokenType.IDENTIFIER}
         kinds = {statement.type for statement in duckdb.extract_statements(text)}
+        if "PIVOT" in bare:
+            # DuckDB itself makes a temporary type of the values that become columns.
+            kinds.discard(duckdb.StatementType.CREATE)
         return kinds == {duckdb.StatementType.SELECT} and not bare & _WRITING_WORDS
     return isinstance(tree, _READS) and tree.find(*_WRITES) is None
 
