@@ -198,3 +198,10 @@ def test_the_examples_are_valid(file, db, request):
         files = [folder / f"{name}.tsp" for name in names[1].split(",")]
         ptsp_sql.import_instances(files, metric="euclidean")
     assert set(ptsp_sql.plan_experiment(file)["experiment"]) == {file.stem}
+
+
+def test_a_key_never_changes(spec):
+    """Otherwise every experiment that an earlier version stored would be run again."""
+    file = spec("instances = 'a.csv'\np = 0.5\niterations = 3\nalgorithms = 'vnd'")
+    file.with_name("a.csv").write_text("x,y\n0,0\n1,0\n0,1\n")
+    assert ptsp_sql.plan_experiment(file)["run_key"].item() == "6fccad1174f9c1d699df0cb0e4645096"
