@@ -68,7 +68,7 @@ pairs AS (
 laps AS (
     -- Keeps the pairs that are left in both. A WHERE would lower the estimate of their number.
     SELECT
-        tour_id, scenario_id, instance_id, metric, unnest(if(lists = if(every, 2, 1), [n], [])) AS n,
+        tour_id, scenario_id, instance_id, metric, unnest(CASE WHEN lists = 2 OR NOT every THEN [n] ELSE [] END) AS n,
         nodes || nodes AS nodes_twice, p || p AS p_twice
     FROM pairs
 ),
@@ -91,7 +91,8 @@ WITH points AS (
 ),
 on_points AS (
     SELECT
-        laps.*,
+        -- A DuckDB 1.4 client doesn't find a caller's column from inside a lambda.
+        laps.*, depth AS deepest,
         list_select(xs, list_select(place, nodes_twice)) AS x,
         list_select(ys, list_select(place, nodes_twice)) AS y,
         list_select(zs, list_select(place, nodes_twice)) AS z
@@ -108,12 +109,12 @@ cells AS (
 ),
 on_cells AS (
     -- Not an equality, since a hash join would copy the whole matrix for each tour.
-    SELECT laps.*, cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
+    SELECT laps.*, depth AS deepest, cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
     FROM _laps(true, every, tour, scenario) AS laps
     JOIN (SELECT unnest(list(cells), max_depth := 2) FROM cells) AS cells ON xor(laps.instance_id, cells.instance_id) = 0
 )
 SELECT tour_id, scenario_id, list_sum(list_transform(
-    list_zip(range(1, n + 1), x[:n], y[:n], z[:n], [_row_end(i, n, blocks_ahead, depth) FOR i IN range(1, n + 1)]),
+    list_zip(range(1, n + 1), x[:n], y[:n], z[:n], [_row_end(i, n, blocks_ahead, deepest) FOR i IN range(1, n + 1)]),
     -- Choosing the metric for each arc takes as long as the rest, so the usual two have their own fold.
     lambda a: p_twice[a[1]] * CASE
         WHEN metric = 'euclidean' AND a[4] IS NULL THEN list_reduce(range(a[5], a[1], -1), lambda acc, j:
@@ -128,7 +129,7 @@ UNION ALL
 SELECT tour_id, scenario_id, list_sum(list_transform(
     row_start,
     lambda start, i: p_twice[i] * list_reduce(
-        range(_row_end(i, n, blocks_ahead, depth), i, -1),
+        range(_row_end(i, n, blocks_ahead, deepest), i, -1),
         lambda acc, j: _fold(acc, p_twice[j::BIGINT], cell[start + nodes_twice[j::BIGINT]]),
         0::DOUBLE)))
 FROM on_cells;

@@ -16,7 +16,7 @@ WITH arcs AS (
     SELECT tour_id, scenario_id, instance_id, metric, unnest(flatten(list_transform(range(1, n + 1), lambda i:
         list_transform(range(i + 1, _row_end(i, n, blocks_ahead, NULL) + 1), lambda j: {
             'from_node': nodes_twice[i], 'to_node': nodes_twice[j], 'depth': (j - i - 1)::INTEGER,
-            'from_p': p_twice[i], 'to_p': p_twice[j], 'skipped_q': if(j = i + 1, 1, 1 - p_twice[j - 1])
+            'from_p': p_twice[i], 'to_p': p_twice[j], 'skipped_q': CASE j WHEN i + 1 THEN 1 ELSE 1 - p_twice[j - 1] END
         }))), recursive := true)
     FROM _laps(NULL, true, NULL, NULL)
 ),

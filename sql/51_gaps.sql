@@ -19,7 +19,9 @@ settings AS (
     FROM used
 ),
 by_scope AS (
-    SELECT *, count(DISTINCT value) OVER scope > 1 OR count(value) OVER scope < if(scope = 0, uses, count(*) OVER scope) AS varies_here
+    -- Some uses may lack the setting.
+    SELECT *, count(DISTINCT value) OVER scope > 1
+        OR count(value) OVER scope < CASE scope WHEN 0 THEN uses ELSE count(*) OVER scope END AS varies_here
     FROM settings
     WINDOW scope AS (PARTITION BY experiment_id, problem, algorithm, setting, scope)
 ),
@@ -29,7 +31,7 @@ telling AS (
 )
 SELECT
     experiment_id, problem, algorithm, configuration,
-    array_to_string([algorithm] || list_sort(list_distinct(list(if(varies, setting || '=' || value, NULL)))), ' ') AS variant
+    array_to_string([algorithm] || list_sort(list_distinct(list(CASE WHEN varies THEN setting || '=' || value END))), ' ') AS variant
 FROM telling
 GROUP BY experiment_id, problem, algorithm, configuration;
 COMMENT ON VIEW variants IS 'What each experiment compares. Runs outside any experiment count as one more.';

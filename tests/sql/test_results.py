@@ -1,3 +1,5 @@
+import re
+
 import duckdb
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import ptsp_sql
 from ptsp_sql._api.setting import resolve_setting
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import RunRecord, add_runs
+from ptsp_sql._store.scripts import definitions
 
 
 def store_runs(db, runs, **setting):
@@ -66,3 +69,8 @@ def test_every_relation_works_in_a_plain_client_and_is_commented(db, customers):
             assert [name for name, comment in rows if not comment] == []
         tags = client.sql("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchall()
         assert tags[0][0]["storage_version"].startswith("v1.4")
+
+
+def test_no_definition_calls_if():
+    """It would be stored as a function that a DuckDB 1.4 client doesn't have. CASE works in all."""
+    assert not re.findall(r"(?i)\bif\(.*", definitions())
