@@ -18,7 +18,7 @@ import duckdb
 import numpy as np
 
 import ptsp_solver
-from ptsp_sql._api.setting import Setting, resolve_setting
+from ptsp_sql._api.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._formats.options import DETECT
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import RunRecord, add_runs
@@ -79,9 +79,10 @@ def measure_rankings(db: Path, rng: np.random.Generator) -> float:
     """Print the rows for one large experiment, and return the longest time."""
     runs = []
     with writing(db) as session:
-        for points in rng.random((INSTANCES, 10, 2)):
+        for number, points in enumerate(rng.random((INSTANCES, 10, 2))):
             for p in np.linspace(0.1, 0.9, SCENARIOS):
                 setting = resolve_setting(db, points, DETECT, p=float(p))
+                store_instance(session, setting.instance, f"random-{number}")
                 instance, scenario = setting.store(session)
                 for variant, seed in itertools.product(range(VARIANTS), range(SEEDS)):
                     run = RunRecord(
