@@ -6,14 +6,14 @@ from ptsp_solver._auto.candidates import Neighbourhood
 from ptsp_solver._auto.kernels import inlined, inner
 from ptsp_solver._auto.level import Level
 from ptsp_solver._auto.route import MAX_SWEEP, UNKNOWN, Route, wrap
-from ptsp_solver._auto.struct import Flags, Nodes, Single, Struct, Values, laid_out
+from ptsp_solver._auto.struct import Counts, Flags, Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._auto.windows import ONE
 
 QUEUES = 3
 EXCHANGE, ACROSS, ALONG = range(QUEUES)
 """One queue for each kind of move, the most urgent first."""
 
-_DEEP_FROM = 0.7
+_DEEP_FROM = 0.6
 """Below this mean probability, 3-opt moves don't repay their crossing costs."""
 _STALE = 0.1
 """A cached crossing cost is dropped if it feels a change with at least this weight."""
@@ -48,8 +48,12 @@ class Agenda(Struct):
     """The temperature, for each unit of work that is left."""
     on_trial: bool
     """Whether a kick or a child awaits its verdict."""
-    moves_left: int
-    """Truncated deltas can cycle, so each descent has an allowance."""
+    allowance: int
+    """The value of `moves` at which a node may start no more moves in this descent. Truncated
+    deltas can cycle, and this ends that."""
+    moves: Counts
+    """By node. Raising the allowance resets all counts at once."""
+    moved: bool
     queue: Nodes
     queued: Flags
     head: Nodes
@@ -77,6 +81,7 @@ def new_agenda(level: Level, near: Neighbourhood, rng: np.random.Generator) -> A
         spacing=min(1 / level.mean_p, level.n / 8),
         queue=np.zeros(QUEUES * level.n, np.int32),
         queued=np.zeros(QUEUES * level.n, np.uint8),
+        moves=np.zeros(level.n, np.int64),
         head=head,
         size=size,
         seed=int(rng.integers(2**62)),

@@ -11,11 +11,12 @@ from ptsp_solver._auto.struct import Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._distance import norm_of
 from ptsp_solver._distances import MATRIX, STRAIGHT
 
-_WIDTH = 8
-_NEAREST = 12
+_WIDTH = 10
+_NEAREST = 16
 _THINNING = 8
 _PER_SAMPLE = 3
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 8
+"""Each batch of a matrix's rows breaks its ties in another way."""
 _ONE_WAY = 1.3
 """Reversing a segment is not worth trying where the way back is this much longer."""
 
@@ -60,21 +61,27 @@ def inherit_neighbourhood(
 
 
 def _pool(level: Level, matrix: Values) -> Nodes:
-    sample = np.random.default_rng(0).permutation(level.n).astype(np.int32)
-    parts = [_nearest(level, matrix, sample, _NEAREST + 1)]
-    while len(sample := sample[: len(sample) // _THINNING]) >= _PER_SAMPLE:
-        parts.append(_nearest(level, matrix, sample, _PER_SAMPLE))
+    rng = np.random.default_rng(0)
+    # Noise breaks ties, or all nodes at one address would choose the same few of them.
+    noise = rng.random((level.n, 3)) * 1e-9 * (float(np.abs(level.points).max()) or 1)
+    points = level.points + noise
+    sample, count, parts = rng.permutation(level.n).astype(np.int32), _NEAREST + 1, []
+    while len(sample) >= _PER_SAMPLE:
+        count = min(count, len(sample))
+        if level.norm == MATRIX:
+            parts.append(_nearest_in_rows(matrix, sample, count, rng))
+        else:
+            parts.append(sample[cKDTree(points[sample]).query(points, k=count)[1]])
+        sample, count = sample[: len(sample) // _THINNING], _PER_SAMPLE
     return np.hstack(parts)
 
 
-def _nearest(level: Level, matrix: Values, among: Nodes, count: int) -> Nodes:
-    count = min(count, len(among))
-    if level.norm != MATRIX:
-        return np.asarray(among[cKDTree(level.points[among]).query(level.points, k=count)[1]])
-    found = np.empty((level.n, count), np.int32)
-    for first in range(0, level.n, _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        found[rows] = among[np.argpartition(matrix[rows].take(among, axis=1), count - 1)[:, :count]]
+def _nearest_in_rows(matrix: Values, among: Nodes, count: int, rng: np.random.Generator) -> Nodes:
+    found = np.empty((len(matrix), count), np.int32)
+    for first in range(0, len(matrix), _ROWS_AT_ONCE):
+        rows, shuffled = slice(first, first + _ROWS_AT_ONCE), rng.permutation(among)
+        nearest = np.argpartition(matrix[rows].take(shuffled, axis=1), count - 1)
+        found[rows] = shuffled[nearest[:, :count]]
     return found
 
 

@@ -16,9 +16,12 @@ from ptsp_solver._auto.struct import Nodes, Values
 from ptsp_solver._distances import MATRIX
 
 _PARTNERS = 4
-_NOISE = 3.0
-_PAIRS = 0.46
-"""At most this many a node, which leaves outliers alone."""
+_NOISE = 5.0
+_SPREAD = 10.0
+"""No merge costs more than this many medians. So dense clusters collapse first, and the lone nodes
+that decide the length stay apart."""
+_FEWEST_PAIRS, _MOST_PAIRS = 0.1, 0.46
+"""For each node."""
 
 
 class Coarsening(NamedTuple):
@@ -35,14 +38,8 @@ class Coarsening(NamedTuple):
 
 
 def coarsen(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Coarsening:
-    """A random level with a little over half of the nodes."""
-    p, nodes = level.p, near.successors.nodes[:, :_PARTNERS]
-    # Ward's criterion, with noise: prefer the merges that move little weight a short way.
-    cost = near.successors.distances[:, :_PARTNERS] ** 2 / (1 / p[:, None] + 1 / p[nodes])
-    order = np.argsort(cost * rng.uniform(1, _NOISE, cost.shape), axis=None)
-    partner = np.arange(level.n, dtype=np.int32)
-    _match(order // _PARTNERS, nodes.ravel()[order], partner, int(_PAIRS * level.n))
-
+    """A random level with a half to nine tenths of the nodes."""
+    p, partner = level.p, _partners(level, near, rng)
     first = np.flatnonzero(partner >= np.arange(level.n)).astype(np.int32)
     second = partner[first]
     members = np.column_stack([first, second])
@@ -56,6 +53,24 @@ def coarsen(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Coar
     merged = np.minimum(p[first] + added * (1 - p[first]), 1)
     coarse = replace(level, p=merged, points=points, matrix=matrix, offset=0.0)
     return Coarsening(coarse, inherit_neighbourhood(coarse, near, members, group), group)
+
+
+def _partners(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Nodes:
+    """For each node the one that it merges with, or else itself."""
+    p, nodes = level.p, near.successors.nodes[:, :_PARTNERS]
+    # Ward's criterion, with noise: prefer the merges that move little weight a short way.
+    cost = near.successors.distances[:, :_PARTNERS] ** 2 / (1 / p[:, None] + 1 / p[nodes])
+    cost *= rng.uniform(1, _NOISE, cost.shape)
+    cheap = np.flatnonzero(cost <= _SPREAD * np.partition(cost[:, 0], level.n // 2)[level.n // 2])
+    order = cheap[np.argsort(cost.ravel()[cheap])]
+    partner = np.arange(level.n, dtype=np.int32)
+    _match(order // _PARTNERS, nodes.ravel()[order], partner, int(_MOST_PAIRS * level.n))
+    alone = np.flatnonzero(partner == np.arange(level.n))
+    if len(alone) > (1 - 2 * _FEWEST_PAIRS) * level.n:
+        # Most nodes have the same few neighbours, as around the hubs of a matrix.
+        first, second = rng.permutation(alone)[: len(alone) // 2 * 2].reshape(2, -1)
+        partner[first], partner[second] = second, first
+    return partner
 
 
 @outer

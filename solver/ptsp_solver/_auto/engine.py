@@ -12,7 +12,7 @@ from ptsp_solver._auto.route import Route
 from ptsp_solver._auto.shift import shift_across, shift_along
 
 DESCEND, KICK, MATE = range(3)
-_MOVES_PER_NODE, _MOVES_PER_TRIAL = 30, 1000
+_MOVES_PER_NODE = 4
 _LEAST_GAIN = 1e-4
 """Of a child, relative to the mean leg. Less than this is rounding."""
 
@@ -26,10 +26,11 @@ def _descend(route: Route, agenda: Agenda, until: int) -> bool:
             queue += 1
         if queue == QUEUES:
             return True
-        i = route.position[pop(route, agenda, queue)]
+        node = pop(route, agenda, queue)
         # Back at the last commit, there is nothing new to find.
-        if agenda.moves_left <= 0 or route.drift == 0:
+        if agenda.moves[node] >= agenda.allowance or route.drift == 0:
             continue
+        i, agenda.moved = route.position[node], False
         route.work += 10
         if queue == EXCHANGE:
             for step in (1, -1):
@@ -41,6 +42,8 @@ def _descend(route: Route, agenda: Agenda, until: int) -> bool:
             shift_across(route, agenda, i)
         else:
             shift_along(route, agenda, i)
+        if agenda.moved:
+            agenda.moves[node] = max(agenda.moves[node], agenda.allowance - _MOVES_PER_NODE) + 1
     return False
 
 
@@ -67,7 +70,9 @@ def begin(route: Route, agenda: Agenda, task: int) -> None:
         for i in range(route.n if task == DESCEND else 0):
             push(route, agenda, queue, route.node[i])
     agenda.task, agenda.on_trial = task, False
-    agenda.moves_left = _MOVES_PER_NODE * route.n
+    for node in range(route.n):
+        agenda.moves[node] = 0
+    agenda.allowance = _MOVES_PER_NODE
     route.drift = 1 if task == DESCEND else 0
 
 
@@ -85,7 +90,7 @@ def advance(route: Route, agenda: Agenda, crossover: Crossover, until: int) -> b
         if agenda.task == DESCEND or route.work >= agenda.end:
             return True
         route.work += 20
-        agenda.moves_left = _MOVES_PER_TRIAL
+        agenda.allowance += _MOVES_PER_NODE
         if agenda.task == KICK:
             agenda.on_trial = kick(route, agenda)
         else:

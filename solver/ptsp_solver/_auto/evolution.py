@@ -16,17 +16,17 @@ from ptsp_solver._auto.team import UNLIMITED, Team
 
 _SPRINT = 0.03
 """A short first epoch, so that a good tour is there early."""
-_BUILDING = 0.33
+_BUILDING = 0.35
+"""The part of an epoch that goes to building."""
+_SHRINKING = 0.9
+"""The last part of the breeding, over which the population dwindles."""
 _FEWEST, _MOST = 4, 300
 """Members."""
-_SHRINKING = 0.7
-"""The last part of the breeding, over which the population dwindles."""
 _IDLE_GENERATIONS = 3
-_FIRST_EFFORT = 800
 _ROUNDS_PER_EPOCH = 10
 """An epoch needs the time of at least this many rounds of first builds."""
-_EFFORT = 1200
-LOG = []
+_EFFORT = 800
+"""Of the first builds, and of any for 800 nodes at p = 0.3. See `outline`."""
 
 
 class Evolution:
@@ -41,7 +41,7 @@ class Evolution:
     def run(self, start: Nodes | None) -> None:
         team, population = self._team, self._population
         began = team.spent()
-        population.build(self._threads, _FIRST_EFFORT)
+        population.build(self._threads, _EFFORT)
         self._crown()
         cost = max(team.spent() - began, 1e-9)
         team.limit_work()
@@ -82,8 +82,8 @@ class Evolution:
     def _effort(self, affordable: float) -> float:
         """The effort of a build. The coarse levels matter more with more nodes and lower p."""
         level = self._level
-        wanted = _EFFORT * (level.n / 800) ** 0.5 * (0.3 / max(level.mean_p, 0.04)) ** 0.7
-        return float(min(wanted, _FIRST_EFFORT * max(1.0, affordable / (2 * _FEWEST))))
+        wanted = _EFFORT * (level.n / 800) ** 0.5 * (0.3 / max(level.mean_p, 0.04)) ** 1.3
+        return float(min(wanted, _EFFORT * max(1.0, affordable / 10)))
 
     def _breed(self, end: float, earlier: Member) -> None:
         team, population = self._team, self._population
@@ -92,7 +92,6 @@ class Evolution:
         while (now := team.spent()) < end and idle < _IDLE_GENERATIONS:
             left = (end - now) / (end - begin)
             self._keep(max(_FEWEST, int(built * min(1, left / _SHRINKING) ** 1.5)))
-            LOG.append((now, len(population.members), population.members[0].value, population.mean))
             if waiting and (idle or left < 0.15):
                 population.add(waiting)
                 waiting, idle = [], 0

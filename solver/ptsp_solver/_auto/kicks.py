@@ -85,7 +85,9 @@ def _swap_segments(route: Route, agenda: Agenda, i: int, j: int, k: int) -> bool
 @inner
 def kick(route: Route, agenda: Agenda) -> bool:
     """Try a double bridge, an Or-opt move or a swap of segments. Say if the tour has changed."""
-    i, choice = draw(agenda, route.n), uniform(agenda)
+    i, j, choice = draw(agenda, route.n), draw(agenda, route.n), uniform(agenda)
+    if crossing(route, j) > crossing(route, i):
+        i = j  # More is to be gained at a costly gap.
     if choice < 0.55:
         return _double_bridge(route, agenda, i, _other_strand(route, agenda, i))
     if choice < 0.75:

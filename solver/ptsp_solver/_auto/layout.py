@@ -79,7 +79,7 @@ def lay_out(route: Route, agenda: Agenda, count: int, shifted: bool) -> None:
         route.drift += _edge_hash(route, start)
         wake(route, agenda, start, shifted)
         start = wrap(route, start + _piece(route, (stay + sense * m) % count)[2])
-    agenda.moves_left -= 1
+    agenda.moved = True
     route.work += 20 * count
 
 

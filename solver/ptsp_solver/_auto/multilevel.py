@@ -9,9 +9,9 @@ from ptsp_solver._auto.searcher import Searcher
 from ptsp_solver._auto.struct import Nodes
 from ptsp_solver._auto.team import Worker
 
-_COARSEST = 16
-_TEMPERATURE = 0.12
-_GROWTH, _MOST_EFFORT = 1.35, 30_000
+_COARSEST = 50
+_TEMPERATURE = 0.15
+_GROWTH, _MOST_EFFORT = 1.3, 30_000
 """A node of a coarser level decides more, so it gets more effort."""
 _SETUP = 100_000
 """What making a level costs in Python, as work."""

@@ -70,6 +70,8 @@ class Population:
         if not searcher.worker.exhausted():
             with searcher.precisely():
                 searcher.start(self.members[0].tour)
+                # A move wakes only its nearest nodes, so one pass falls short.
+                searcher.descend()
                 searcher.descend()
                 searcher.anneal(kicks, 0.0)
             self.add([Member(searcher.value, searcher.tour)])

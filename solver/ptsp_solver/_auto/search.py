@@ -59,7 +59,7 @@ def _evaluation_seconds(problem: Problem, reach: int) -> float:
 @cache
 def _compile() -> None:
     """Compile or load every kernel now, so that no later step has to stop for it."""
-    problem = Problem(matrix=np.random.default_rng(0).random((30, 30)))
-    _search(problem, Control(problem, iteration_limit=60))
+    problem = Problem(matrix=np.random.default_rng(0).random((60, 60)))
+    _search(problem, Control(problem, iteration_limit=100))
     tour_length(problem.distances, np.arange(problem.n))
     optimal_tour(dense(problem.distances), problem.p[:2])

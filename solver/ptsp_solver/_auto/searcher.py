@@ -21,7 +21,7 @@ _SLICE = 1_000_000
 _CALL = 5_000
 """What a task costs in Python, as work."""
 _NO_CROSSOVER = new_crossover(0)
-_TRIES, _WINS = 0.04, 3
+_TRIES, _WINS = 0.025, 2
 """A mating ends after this many children a node, or this many better ones in 800 nodes."""
 
 
@@ -34,9 +34,8 @@ class _Precision(NamedTuple):
     wake_weights: tuple[float, ...]
 
 
-_QUICK = _Precision(0.003, 0.2, 0.006, (1, 1, 0.9, 0.8, 0.6, 0.3))
+_QUICK = _Precision(0.003, 0.2, 0.004, (1, 0.99, 0.7, 0.6, 0.5, 0.2))
 _FINE = _Precision(1e-4, 0.05, 1e-4, (0.99, 0.9, 0.6, 0.6, 0.5, 0.3))
-_PASSES = 2
 
 
 class Searcher:
@@ -70,9 +69,8 @@ class Searcher:
         settle(self.route, True)
 
     def descend(self) -> None:
-        """Go to a local optimum. A move wakes only its nearest nodes, so one pass falls short."""
-        for _ in range(_PASSES):
-            self._run(DESCEND)
+        """Look at every node, and go on until no move has woken any."""
+        self._run(DESCEND)
 
     def anneal(self, work: int, temperature: float) -> None:
         """Kick for some work, cooling to 0 from a temperature that is relative to the mean leg."""
@@ -89,7 +87,7 @@ class Searcher:
         cycles, _, mating = self._crossover
         cycles.tour = donor
         n = max(self.route.n, 800)
-        mating.tries_left, mating.wins_left = int(_TRIES * n), int(_WINS * (n / 800) ** 1.5)
+        mating.tries_left, mating.wins_left = int(_TRIES * n), int(_WINS * (n / 800) ** 2)
         begin_mating(self.route, self.agenda, cycles, mating)
         self._run(MATE)
 

@@ -5,8 +5,7 @@ search that makes a call every few nanoseconds, that would cost more than the ar
 """
 
 import ctypes
-from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, TypeAlias, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numba import types
@@ -17,18 +16,23 @@ from ptsp_solver._auto.lanes import LANES_TYPE, Lanes
 
 Values: TypeAlias = NDArray[np.float32]
 Nodes: TypeAlias = NDArray[np.int32]
+Counts: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.uint8]
 Single: TypeAlias = np.float32
 
 
-_F = TypeVar("_F", bound=Callable[..., Any])
 _SCALARS: dict[Any, tuple[Any, Any]] = {
     int: (ctypes.c_int64, types.int64),
     bool: (ctypes.c_bool, types.boolean),
     float: (ctypes.c_double, types.float64),
     Single: (ctypes.c_float, types.float32),
 }
-_ARRAYS: dict[Any, Any] = {Values: types.float32, Nodes: types.int32, Flags: types.uint8}
+_ARRAYS: dict[Any, Any] = {
+    Values: types.float32,
+    Nodes: types.int32,
+    Counts: types.int64,
+    Flags: types.uint8,
+}
 
 
 class _StructType(types.Record):  # type: ignore[misc]

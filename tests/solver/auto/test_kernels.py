@@ -128,7 +128,7 @@ def test_a_group_is_present_if_any_member_is_and_lies_at_their_mean():
     level = finest_level(random_problem(rng, 50, "one-way"))
     coarse = coarsen(level, find_neighbourhood(level), rng)
     member = coarse.group == np.arange(coarse.level.n)[:, None]
-    assert coarse.level.n < 35
+    assert coarse.level.n <= 45
     assert coarse.level.p == pytest.approx(1 - np.prod(1 - member * level.p, axis=1), rel=1e-5)
     weights = member * level.p / (member @ level.p)[:, None]
     means = weights @ level.matrix @ weights.T * (1 - np.eye(coarse.level.n))

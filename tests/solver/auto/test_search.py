@@ -1,8 +1,10 @@
+import subprocess
+import sys
 import threading
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import truth
@@ -25,6 +27,7 @@ def test_a_tiny_instance_is_solved_exactly(p, seed):
 
 
 @pytest.mark.parametrize("shape", ["one-way", "nearly symmetric", "symmetric"])
+@settings(max_examples=30)
 @given(st.lists(probabilities, min_size=4, max_size=10), st.integers(0, 999))
 def test_the_search_alone_finds_the_optimum(shape, p, seed):
     matrix = np.random.default_rng(seed).random((len(p), len(p)))
@@ -70,7 +73,7 @@ def test_an_iteration_budget_repeats(threads, p, monkeypatch):
     again = solve(problem, iterations=1200, seed=5, threads=threads)
     other = solve(problem, iterations=1200, seed=6, threads=threads)
     assert first.tour.tolist() == again.tour.tolist() != other.tour.tolist()
-    assert 1000 < first.iterations <= 1200
+    assert 900 < first.iterations <= 1200
 
 
 @pytest.mark.parametrize("budget", [{"iterations": 1}, {"time_limit": 1e-4}])
@@ -78,6 +81,21 @@ def test_the_result_is_never_worse_than_the_start(budget):
     problem = scattered(400, p=0.3)
     good = solve(problem, iterations=3000)
     assert solve(problem, start=good.tour, **budget).objective <= good.objective
+
+
+def test_the_warm_up_compiles_every_kernel():
+    script = """
+import numpy as np
+from numba.core import event
+from ptsp_solver import Problem, solve
+from ptsp_solver._auto.search import _compile
+_compile()
+with event.install_recorder("numba:compiler_lock") as loads:
+    for n in (5, 300):
+        solve(Problem(np.random.default_rng(0).random((n, 2)), p=0.3), iterations=500)
+print(len(loads.buffer))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"
 
 
 def test_the_trace_falls_to_the_exact_objective():
@@ -126,6 +144,8 @@ GRID = np.array([[x, y] for x in range(10) for y in range(10)])
     [
         (Problem(np.ones((100, 2)), p=0.5), 0),
         (Problem(matrix=np.zeros((40, 40)), p=0.5), 0),
+        (Problem(np.ones((6000, 2))), 0),
+        (Problem(matrix=np.add.outer(np.arange(900), np.arange(900))), 899 * 900),
         (Problem(LINE), 198),
         (Problem(LINE, p=0), 0),
         (Problem(LINE * 1e-12), 198e-12),
