@@ -15,7 +15,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ import ptsp_sql
 from ptsp_solver import Problem, solve
 from ptsp_solver._hppit.cases import CASES, hppit_case
 from ptsp_sql._formats import read_instance
+from report import Sections, print_table
 
 BUILDERS = [f"tb{i}" for i in range(1, 7)]
 IMPROVERS = [f"im{i}" for i in range(1, 7)]
@@ -66,7 +67,7 @@ def agreement(options: argparse.Namespace) -> bool:
         "The exact solver equals brute force, up to 7 customers": optima,
         "The search finds the optimum, up to 12 customers": searches,
     }
-    _table(["Check", "Holds"], [[name, f"{sum(c)} of {len(c)}"] for name, c in checks.items()])
+    print_table(["Check", "Holds"], [[name, f"{sum(c)} of {len(c)}"] for name, c in checks.items()])
     return all(map(all, checks.values()))
 
 
@@ -79,7 +80,7 @@ def ordering(options: argparse.Namespace) -> bool:
         gaps.append(1 - value / known)
         rows.append([name, f"{known:,.0f}", f"{value:,.0f}", f"{gaps[-1]:.4%}"])
     rows.append(["Mean", "", "", f"{statistics.mean(gaps):.4%}"])
-    _table(["Instance", "Best known", "auto", "Gap"], rows)
+    print_table(["Instance", "Best known", "auto", "Gap"], rows)
     return statistics.mean(gaps) <= 0.0005
 
 
@@ -92,7 +93,7 @@ def travel(options: argparse.Namespace) -> bool:
         length = solve(problem, time_limit=10, seed=options.seed).tour_length
         gaps.append(length / optima[name] - 1)
         rows.append([name, f"{optima[name]:,.0f}", f"{length:,.0f}", f"{gaps[-1]:.2%}"])
-    _table(["Instance", "Optimum", "auto", "Gap"], rows)
+    print_table(["Instance", "Optimum", "auto", "Gap"], rows)
     return max(gaps) <= 0.02
 
 
@@ -106,7 +107,7 @@ def cases(options: argparse.Namespace) -> bool:
         wins.append(np.mean(auto > best))
         means = [f"{best.mean():,.0f}", f"{auto.mean():,.0f}"]
         rows.append([case, *means, f"{np.min(auto / best - 1):.2%}", f"{sum(auto > best)}/{count}"])
-    _table(["Case", "Best", "auto", "Least gain", "Wins"], rows)
+    print_table(["Case", "Best", "auto", "Least gain", "Wins"], rows)
     return bool(min(wins) >= 0.95)
 
 
@@ -120,7 +121,7 @@ def tables(options: argparse.Namespace) -> bool:
             means = [statistics.mean(solve(p, name).objective for p in problems) for name in names]
             rows.append([f"{case}, ours", *(f"{mean:,.0f}" for mean in means)])
             rows.append([f"{case}, paper", *(f"{mean:,}" for mean in printed[case])])
-        _table(["Case", *names], rows)
+        print_table(["Case", *names], rows)
     return True
 
 
@@ -134,7 +135,7 @@ def speed(options: argparse.Namespace) -> bool:
         met &= max(builders) < 5 and best.seconds < 120
         seconds = [f"{value:.2f}" for value in (*builders, best.seconds)]
         rows.append([case, *seconds, f"{best.iterations:,}", f"{best.objective:,.0f}"])
-    _table(["Case", *BUILDERS, "best", "Its swaps", "Its objective"], rows)
+    print_table(["Case", *BUILDERS, "best", "Its swaps", "Its objective"], rows)
     return met
 
 
@@ -143,7 +144,7 @@ def compilation(_: argparse.Namespace) -> bool:
     with tempfile.TemporaryDirectory() as cache:
         command, settings = [sys.executable, "-c", FIRST_SOLVE], {"NUMBA_CACHE_DIR": cache}
         seconds = float(subprocess.check_output(command, env=os.environ | settings))
-    _table(["Algorithm", "Seconds"], [["auto", f"{seconds:.1f}"]])
+    print_table(["Algorithm", "Seconds"], [["auto", f"{seconds:.1f}"]])
     return seconds <= 25
 
 
@@ -171,33 +172,13 @@ def _reference(data: Path, name: str) -> dict[str, float]:
     return {instance: float(value) for instance, value in rows}
 
 
-def _table(header: list[str], rows: list[list[str]]) -> None:
-    rule = ["---", *["---:"] * (len(header) - 1)]
-    print(*(f"| {' | '.join(row)} |" for row in (header, rule, *rows)), "", sep="\n", flush=True)
-
-
-SECTIONS: dict[str, Callable[[argparse.Namespace], bool]] = {
-    section.__name__: section
-    for section in (agreement, ordering, travel, cases, tables, speed, compilation)
-}
-
-
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
+    sections = Sections(agreement, ordering, travel, cases, tables, speed, compilation)
+    parser = sections.parser(__doc__)
     parser.add_argument("--instances", type=int, help="of each case: 20 in cases, 100 in tables")
     parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    if unknown := set(options.sections) - set(SECTIONS):
-        parser.error(f"unknown sections: {', '.join(sorted(unknown))}")
-    missed = []
-    for name in options.sections or SECTIONS:
-        print(f"## {name}\n\n{SECTIONS[name].__doc__}\n")
-        if not SECTIONS[name](options):
-            missed.append(name)
-    print(f"Missed: {', '.join(missed)}" if missed else "Every target is met.")
-    return bool(missed)
+    options = parser.parse_intermixed_args()
+    return not sections.run(options.sections, options)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ python benchmarks/papers.py DATA [SECTION ...] [--jobs N] [--time-limit S] [--se
 DATA holds data/tsplib and reference. The exit status is 1 if a target is missed.
 """
 
-import argparse
 import csv
 import multiprocessing
 import signal
@@ -14,7 +13,6 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
@@ -24,6 +22,7 @@ from ptsp_solver import Outcome, Problem, liu_problem, solve, uniform_points
 from ptsp_solver._papers.bianchi.ants import ITERATIONS
 from ptsp_solver._papers.catalog import ALGORITHMS
 from ptsp_sql._formats import read_instance
+from report import Sections, print_table
 
 Row = dict[str, str]
 
@@ -96,12 +95,6 @@ def warm_up(name: str) -> None:
     solve(liu_problem(30), name, iterations=2)
 
 
-def show(header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
-    for line in (header, ["---"] * len(header), *lines):
-        print("|", " | ".join(map(str, line)), "|")
-    print()
-
-
 def verdict(claim: str, met: bool) -> bool:
     print(f"- {'Met' if met else 'MISSED'}: {claim}")
     return met
@@ -116,7 +109,7 @@ def as_printed(value: float) -> str:
     return str(Decimal(f"{value:.6g}").quantize(Decimal("0.1"), ROUND_HALF_UP))
 
 
-def constructions(bench: Bench) -> list[bool]:
+def constructions(bench: Bench) -> bool:
     """Table 1. The published value follows in brackets where it differs."""
     rows = bench.rows("constructions")
     cells = {
@@ -130,7 +123,7 @@ def constructions(bench: Bench) -> list[bool]:
         [f"{v:.1f}" + ("" if f"{v:.1f}" == t else f" ({t})") for v, t in column]
         for column in cells.values()
     ]
-    show(
+    print_table(
         ["Instance", "p", *cells],
         ([row["instance"], row["p"], *line] for row, *line in zip(rows, *texts, strict=True)),
     )
@@ -145,20 +138,20 @@ def constructions(bench: Bench) -> list[bool]:
         signed, absolute = statistics.mean(gaps), statistics.mean(map(abs, gaps))
         claim = f"{column} is {absolute:.2f}% off on average ({signed:+.2f}% signed); at most 3%"
         results.append(verdict(claim, absolute <= 3))
-    return results
+    return all(results)
 
 
-def vns(bench: Bench) -> list[bool]:
+def vns(bench: Bench) -> bool:
     """Farthest insertion with VNS, against the mean in Table 2."""
     return _metaheuristic(bench, "vns", "FI_VNS_mean", 0.5)
 
 
-def pacs(bench: Bench) -> list[bool]:
+def pacs(bench: Bench) -> bool:
     """pACS, against its column of Table 2."""
     return _metaheuristic(bench, "pacs", "pACS", 2.0)
 
 
-def _metaheuristic(bench: Bench, name: str, column: str, allowed: float) -> list[bool]:
+def _metaheuristic(bench: Bench, name: str, column: str, allowed: float) -> bool:
     rows, lines, gaps, longest = bench.rows("metaheuristics"), [], [], 0.0
     for row, runs in zip(rows, bench.run(name, rows, bench.seeds), strict=True):
         value, seconds = statistics.mean(r.objective for r in runs), max(r.seconds for r in runs)
@@ -174,36 +167,38 @@ def _metaheuristic(bench: Bench, name: str, column: str, allowed: float) -> list
                 f"{seconds:.1f}",
             ]
         )
-    show(["Instance", "p", "Mean", "Published", "Gap", "Longest run (s)"], lines)
+    print_table(["Instance", "p", "Mean", "Published", "Gap", "Longest run (s)"], lines)
     mean = statistics.mean(gaps)
-    return [
+    results = [
         verdict(
             f"the mean gap is {mean:+.2f}%, the worst {max(gaps):+.2f}%; mean at most {allowed}%",
             mean <= allowed,
         ),
         verdict(f"the longest run took {longest:.1f} s; at most 60 s", round(longest, 1) <= 60),
     ]
+    return all(results)
 
 
-def speed(bench: Bench) -> list[bool]:
+def speed(bench: Bench) -> bool:
     """Seconds on rat783. The paper took 160 to 224 s for PFI, and 137 to 281 s for FI with VND."""
     rows = [{"instance": "rat783", "p": f"0.{digit}"} for digit in range(1, 6)]
     seconds = {
         name: [run.seconds for (run,) in bench.run(name, rows)]
         for name in (ON_AVERAGE["PFI"], "vnd")
     }
-    show(
+    print_table(
         ["Method", *(f"p = {row['p']}" for row in rows)],
         ([name, *(f"{s:.2f}" for s in times)] for name, times in seconds.items()),
     )
     limit = min(5, bench.time_limit)
-    return [
+    results = [
         verdict(f"{name} takes {max(times):.2f} s; under {limit:g} s", max(times) < limit)
         for name, times in seconds.items()
     ]
+    return all(results)
 
 
-def stopping(bench: Bench) -> list[bool]:
+def stopping(bench: Bench) -> bool:
     """Seconds past a time limit and past Ctrl-C, at p = 0.1 and the size limit, or 50,000 nodes."""
     lines, worst = [], 0.0
     for entry in ALGORITHMS:
@@ -213,8 +208,8 @@ def stopping(bench: Bench) -> list[bool]:
         deaf = _seconds_past_ctrl_c(problem, entry.name)
         lines.append([entry.name, f"{problem.n:,}", f"{late:.2f}", f"{deaf:.2f}"])
         worst = max(worst, late, deaf)
-    show(["Method", "Nodes", "Time limit", "Ctrl-C"], lines)
-    return [verdict(f"every method stops within {worst:.2f} s; at most 1 s", worst <= 1)]
+    print_table(["Method", "Nodes", "Time limit", "Ctrl-C"], lines)
+    return verdict(f"every method stops within {worst:.2f} s; at most 1 s", worst <= 1)
 
 
 def _seconds_past_ctrl_c(problem: Problem, name: str) -> float:
@@ -229,23 +224,15 @@ def _seconds_past_ctrl_c(problem: Problem, name: str) -> float:
     return max(0.0, time.perf_counter() - due)
 
 
-def auto(bench: Bench) -> list[bool]:
+def auto(bench: Bench) -> bool:
     """What these methods add to a solve with `auto`, in a fresh process."""
     loaded = int(subprocess.check_output([sys.executable, "-c", FIRST_AUTO_SOLVE]))
-    return [verdict(f"it loads {loaded} of their kernels; none allowed", loaded == 0)]
+    return verdict(f"it loads {loaded} of their kernels; none allowed", loaded == 0)
 
 
-SECTIONS: dict[str, Callable[[Bench], list[bool]]] = {
-    section.__name__: section for section in (constructions, speed, vns, pacs, stopping, auto)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+def main() -> int:
+    sections = Sections(constructions, vns, pacs, speed, stopping, auto)
+    parser = sections.parser(__doc__)
     parser.add_argument("--jobs", type=int, default=1, help="runs at once")
     parser.add_argument("--time-limit", type=float, default=59.5, help="the most seconds for a run")
     parser.add_argument("--seeds", type=int, default=1, help="runs of VNS and pACS for each row")
@@ -253,18 +240,11 @@ def main() -> None:
         "--only", action="append", help="keep this instance's rows; may be repeated"
     )
     options = parser.parse_intermixed_args()
-    if unknown := set(options.sections) - set(SECTIONS):
-        parser.error(f"there is no section {min(unknown)}")
     bench = Bench(options.data, options.jobs, options.time_limit, options.seeds, options.only)
     if not (bench.data / "reference").is_dir() or not bench.rows("constructions"):
         parser.error(f"{bench.data} has no reference rows for these instances")
-    results = []
-    for name in options.sections or SECTIONS:
-        print(f"## {name}\n\n{SECTIONS[name].__doc__}\n")
-        results += SECTIONS[name](bench)
-        print(flush=True)
-    sys.exit(not all(results))
+    return not sections.run(options.sections, bench)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

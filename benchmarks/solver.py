@@ -6,63 +6,49 @@ DATA holds data/tsplib, data/ptsp and reference. A peer whose binary isn't given
 its recorded results. The exit status is 1 if a target is missed.
 """
 
-import argparse
 import sys
 from pathlib import Path
 
-from auto import quality, scale
+from auto import quality, scale, vectors
 from auto.cases import Data
 from auto.curves import plot
 from auto.trials import Trials
-
 from ptsp_solver import Problem, solve
+from report import Sections
 
-SECTIONS = {
-    section.__name__: section
-    for section in (
-        quality.published,
-        quality.peers,
-        quality.clustered,
-        quality.heterogeneous,
-        quality.certain,
-        quality.unseen,
-        quality.threads,
-        scale.large,
-        scale.growth,
-        scale.metrics,
-        scale.rare,
-    )
-}
+SECTIONS = Sections(
+    quality.published,
+    quality.peers,
+    quality.clustered,
+    quality.heterogeneous,
+    quality.certain,
+    quality.unseen,
+    quality.threads,
+    scale.large,
+    scale.growth,
+    scale.metrics,
+    scale.rare,
+    vectors.vectors,
+)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("sections", nargs="*", help=f"default: all of {', '.join(SECTIONS)}")
+    parser = SECTIONS.parser(__doc__)
     parser.add_argument("--lkh", type=Path, help="the LKH-3 binary")
     parser.add_argument("--els", type=Path, help="the ptspls binary of els-ptsp")
     parser.add_argument("--plot", type=Path, help="where to draw quality against time")
     parser.add_argument("--jobs", type=int, default=1, help="the cores to use")
     parser.add_argument("--seeds", type=int, default=3)
-    options = parser.parse_args()
-    if unknown := set(options.sections) - set(SECTIONS):
-        parser.error(f"there is no section {', '.join(unknown)}")
+    options = parser.parse_intermixed_args()
 
     given = {"LKH-3": options.lkh, "els-ptsp": options.els}
     binaries = {name: path.resolve() for name, path in given.items() if path}
     data, trials = Data(options.data), Trials(binaries, options.jobs, options.seeds)
     solve(Problem([[k, k * k] for k in range(20)]), iterations=1)  # Fills the compile cache.
-    missed = False
-    for name in options.sections or SECTIONS:
-        print(f"## {name}\n\nTarget: {SECTIONS[name].__doc__}\n")
-        met = SECTIONS[name](data, trials)
-        print("Met.\n" if met else "MISSED.\n", flush=True)
-        missed |= not met
+    met = SECTIONS.run(options.sections, data, trials)
     if options.plot:
         plot(data, trials, options.plot)
-    return missed
+    return not met
 
 
 if __name__ == "__main__":

@@ -2,10 +2,9 @@
 
 from statistics import fmean
 
-from tables import print_table
-
 from auto.cases import Case, Data
 from auto.trials import Trials, mean_result, seconds_to
+from report import print_table
 
 
 def _gap(value: float, reference: float | str) -> float:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from tables import print_table
 
 import ptsp_sql
 from auto.cases import Data
 from auto.trials import Trials
 from ptsp_solver import Problem, solve
+from report import print_table
 
 
 class _Run(NamedTuple):
