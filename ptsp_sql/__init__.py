@@ -8,12 +8,28 @@ from typing import TYPE_CHECKING
 
 # To add a public name, add its line. Type checkers read these imports, and so does `lazy_exports`.
 if TYPE_CHECKING:
+    from ptsp_sql._api.bounding import Bound as Bound
+    from ptsp_sql._api.bounding import bound as bound
     from ptsp_sql._api.catalog import list_algorithms as list_algorithms
     from ptsp_sql._api.catalog import schema as schema
+    from ptsp_sql._api.comparing import Comparison as Comparison
+    from ptsp_sql._api.comparing import compare as compare
+    from ptsp_sql._api.estimating import Estimation as Estimation
+    from ptsp_sql._api.estimating import estimate_scenarios as estimate_scenarios
     from ptsp_sql._api.evaluating import Evaluation as Evaluation
     from ptsp_sql._api.evaluating import evaluate as evaluate
+    from ptsp_sql._api.experiments import ExperimentProgress as ExperimentProgress
+    from ptsp_sql._api.experiments import plan_experiment as plan_experiment
+    from ptsp_sql._api.experiments import run_experiment as run_experiment
     from ptsp_sql._api.exporting import export_instance as export_instance
     from ptsp_sql._api.exporting import export_tour as export_tour
+    from ptsp_sql._api.foreign_runs import import_runs as import_runs
+    from ptsp_sql._api.gaining import gain as gain
+    from ptsp_sql._api.housekeeping import Runs as Runs
+    from ptsp_sql._api.housekeeping import delete_experiment as delete_experiment
+    from ptsp_sql._api.housekeeping import delete_runs as delete_runs
+    from ptsp_sql._api.housekeeping import experiment_status as experiment_status
+    from ptsp_sql._api.housekeeping import tag_runs as tag_runs
     from ptsp_sql._api.importing import Instance as Instance
     from ptsp_sql._api.importing import Scenario as Scenario
     from ptsp_sql._api.importing import add_scenario as add_scenario
@@ -30,9 +46,19 @@ if TYPE_CHECKING:
     from ptsp_sql._api.maintenance import Merged as Merged
     from ptsp_sql._api.maintenance import check as check
     from ptsp_sql._api.maintenance import merge as merge
+    from ptsp_sql._api.plotting import plot_tour as plot_tour
+    from ptsp_sql._api.plotting import plot_trace as plot_trace
     from ptsp_sql._api.querying import query as query
+    from ptsp_sql._api.repeating import repeat_run as repeat_run
+    from ptsp_sql._api.replaying import Replay as Replay
+    from ptsp_sql._api.replaying import replay as replay
+    from ptsp_sql._api.reporting import report as report
+    from ptsp_sql._api.routing import Route as Route
+    from ptsp_sql._api.routing import route as route
     from ptsp_sql._api.solving import Solution as Solution
     from ptsp_sql._api.solving import solve as solve
+    from ptsp_sql._api.synthetic import generate_instance as generate_instance
+    from ptsp_sql._api.synthetic import generate_scenario as generate_scenario
     from ptsp_sql._errors import InputError as InputError
     from ptsp_sql._errors import PtspError as PtspError
     from ptsp_sql._errors import PtspWarning as PtspWarning

@@ -11,9 +11,15 @@ import pytest
 import ptsp_sql
 
 ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```(console|python|sql)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 GENERATED = runpy.run_path(str(ROOT / "docs/generate.py"))["PAGES"]
-# To have a page's examples run, list it here. Its blocks run in order, on one new store.
-WITH_EXAMPLES = ["README.md", "docs/python.md", "docs/sql.md", "docs/store.md"]
+# A page's blocks run in order, on one new store. The queries of papers.md need its long
+# experiments, and have a test of their own.
+WITH_EXAMPLES = [
+    page.relative_to(ROOT).as_posix()
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if BLOCK.search(page.read_text("utf-8")) and page.name not in {*GENERATED, "papers.md"}
+]
 
 
 @pytest.mark.parametrize("file", GENERATED)
@@ -25,9 +31,7 @@ def test_a_generated_page_is_current(file):
 def test_examples_run(page, ptsp, db, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     text, names = (ROOT / page).read_text("utf-8"), {}
-    blocks = re.findall(r"^```(console|python|sql)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    assert blocks
-    for language, code in blocks:
+    for language, code in BLOCK.findall(text):
         if language == "python":
             exec(code, names)
         elif language == "sql":

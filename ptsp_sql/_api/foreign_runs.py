@@ -14,7 +14,7 @@ import polars as pl
 
 import ptsp_solver
 from ptsp_solver import Improvement, Parameter
-from ptsp_solver._solve import _SEED, _TIME_LIMIT
+from ptsp_solver._solve import SEED, TIME_LIMIT
 from ptsp_sql._api.inputs import (
     InstanceLike,
     Probabilities,
@@ -38,9 +38,9 @@ from ptsp_sql._store.runs import RunRecord
 
 _SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"
 _NUMBERS = {
-    "seed": _SEED,
+    "seed": SEED,
     "seconds": Parameter("seconds", 0.0, "", minimum=0),
-    "time_limit": _TIME_LIMIT,
+    "time_limit": TIME_LIMIT,
 }
 _TOLERANCE = 1e-4
 """A reported objective may be rounded. A larger difference suggests another metric or depot."""

@@ -106,7 +106,7 @@ def import_instances(
     for record in records if store_matrix else ():
         check_matrix_size(record.data.name, len(record.data.labels))
     with writing(db) as session:
-        return [_store(session, record, name, store_matrix) for record in records]
+        return [store_and_describe(session, record, name, store_matrix) for record in records]
 
 
 def add_scenario(
@@ -140,7 +140,7 @@ def add_scenario(
     return Scenario(stored.id, stored.name, owner.name, float(scenario.probabilities.sum()))
 
 
-def _store(
+def store_and_describe(
     session: Session, record: InstanceRecord, name: str | None, store_matrix: bool
 ) -> Instance:
     data = record.data

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ptsp_sql._api.generating import generated, generated_probabilities, generated_scenario_name
-from ptsp_sql._api.importing import Instance, Scenario, _store
+from ptsp_sql._api.importing import Instance, Scenario, store_and_describe
 from ptsp_sql._api.inputs import InstanceLike, depot_position, resolve_instance
 from ptsp_sql._api.setting import store_instance
 from ptsp_sql._errors import PtspError
@@ -37,7 +37,7 @@ def generate_instance(
     name = None if name is None else checked_name(name)
     record = InstanceRecord.of(generated(kind, seed, parameters or {}))
     with writing(db) as session:
-        return _store(session, record, name, store_matrix=False)
+        return store_and_describe(session, record, name, store_matrix=False)
 
 
 def generate_scenario(

@@ -3,8 +3,23 @@
 # The words that call a command, and its `module:function` in this package.
 COMMANDS = {
     "import": "importing:import_",
+    "generate": "generating:generate",
+    "scenario add": "importing:add_scenario",
+    "scenario estimate": "planning:estimate",
+    "scenario generate": "generating:generate_scenario",
     "solve": "solving:solve",
     "evaluate": "evaluating:evaluate",
+    "bound": "bounding:bound",
+    "gain": "planning:gain",
+    "route": "planning:route",
+    "replay": "planning:replay",
+    "experiment run": "experiments:run",
+    "experiment status": "experiments:status",
+    "experiment delete": "experiments:delete",
+    "compare": "reporting:compare",
+    "report": "reporting:report",
+    "plot tour": "reporting:plot_tour",
+    "plot trace": "reporting:plot_trace",
     "query": "querying:query",
     "list instances": "listing:list_instances",
     "list scenarios": "listing:list_scenarios",
@@ -14,7 +29,10 @@ COMMANDS = {
     "show tour": "listing:show_tour",
     "show run": "listing:show_run",
     "show trace": "listing:show_trace",
-    "scenario add": "importing:add_scenario",
+    "run repeat": "runs:repeat",
+    "run tag": "runs:tag",
+    "run delete": "runs:delete",
+    "run import": "runs:import_",
     "export tour": "exporting:export_tour",
     "export instance": "exporting:export_instance",
     "algorithms": "catalog:algorithms",
@@ -25,8 +43,11 @@ COMMANDS = {
 
 # The help of each first word that several commands may share.
 GROUPS = {
+    "scenario": "Make scenarios: a visit probability for each node.",
+    "experiment": "Run an experiment file, see how far it is, or delete it.",
+    "plot": "Draw a tour, or the traces of runs.",
     "list": "List the stored instances, scenarios or runs.",
     "show": "Show one instance, scenario, tour, run or trace.",
-    "scenario": "Make scenarios: a visit probability for each node.",
+    "run": "Repeat, tag or delete runs, or import other solvers'.",
     "export": "Write a stored tour or instance to a file.",
 }

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ptsp_solver import Algorithm, Kind, algorithms, find_algorithm
-from ptsp_solver._solve import _ITERATIONS, _THREADS, _TIME_LIMIT
+from ptsp_solver._solve import ITERATIONS, THREADS, TIME_LIMIT
 from ptsp_sql._errors import PtspError
 from ptsp_sql._experiments.section import Section, grid
 from ptsp_sql._experiments.task import Configuration
@@ -57,9 +57,9 @@ def _expanded(file: Section, section: Section, algorithm: Algorithm) -> list[Ent
             _check_construction(name, algorithm.kind)
     budget = own.over(file, "time_limit", "iterations")
     limits = {
-        "time_limit": budget.parsed("time_limit", _TIME_LIMIT) or [None],
-        "iterations": budget.parsed("iterations", _ITERATIONS) or [None],
-        "threads": own.over(file, "threads").parsed("threads", _THREADS) or [1],
+        "time_limit": budget.parsed("time_limit", TIME_LIMIT) or [None],
+        "iterations": budget.parsed("iterations", ITERATIONS) or [None],
+        "threads": own.over(file, "threads").parsed("threads", THREADS) or [1],
     }
     seeds, tags = own.over(file, "seeds").seeds(), [*file.tags(), *own.tags()]
     entrants = []

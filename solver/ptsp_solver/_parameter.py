@@ -34,10 +34,10 @@ class Parameter:
             return "text"
         noun = "a whole number" if isinstance(self.default, int) else "a number"
         if self.minimum is not None and self.maximum is not None:
-            return f"{noun} from {self.minimum:g} to {self.maximum:g}"
+            return f"{noun} from {self.minimum:,.15g} to {self.maximum:,.15g}"
         if self.minimum is not None:
-            return f"{noun} of at least {self.minimum:g}"
-        return noun if self.maximum is None else f"{noun} of at most {self.maximum:g}"
+            return f"{noun} of at least {self.minimum:,.15g}"
+        return noun if self.maximum is None else f"{noun} of at most {self.maximum:,.15g}"
 
     def parse(self, given: object) -> Value:
         """The typed value of a Python object, or of text from the command line."""

@@ -11,10 +11,10 @@ from ptsp_solver._parameter import Parameter
 from ptsp_solver._problem import Problem
 from ptsp_solver._registry import find_algorithm
 
-_TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
-_ITERATIONS = Parameter("iterations", 1, "", minimum=1)
-_SEED = Parameter("the seed", 0, "", minimum=0)
-_THREADS = Parameter("threads", 1, "", minimum=1, maximum=256)
+TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
+ITERATIONS = Parameter("iterations", 1, "", minimum=1)
+SEED = Parameter("the seed", 0, "", minimum=0)
+THREADS = Parameter("threads", 1, "", minimum=1, maximum=256)
 
 
 def solve(
@@ -75,7 +75,7 @@ def solve(
 
 def check_budget(time_limit: float | None, iterations: int | None, seed: int, threads: int) -> None:
     """Refuse run settings that are out of range."""
-    settings = {_TIME_LIMIT: time_limit, _ITERATIONS: iterations, _SEED: seed, _THREADS: threads}
+    settings = {TIME_LIMIT: time_limit, ITERATIONS: iterations, SEED: seed, THREADS: threads}
     for parameter, value in settings.items():
         if value is not None:
             parameter.parse(value)

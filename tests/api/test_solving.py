@@ -75,7 +75,7 @@ def test_a_stopped_run_is_stored_as_interrupted(db):
         ({"tour_out": "."}, "it is a folder"),
         ({"tour_out": "customers.csv"}, "one of the input files"),
         ({"tour_out": "ptsp.duckdb"}, "it is the store"),
-        ({"tour_out": "tour.geojson"}, "^tour.geojson: GeoJSON needs"),
+        ({"tour_out": "tour.geojson"}, "^GeoJSON needs latitudes"),
         ({"db": "absent/ptsp.duckdb"}, "folder does not exist"),
     ],
 )
