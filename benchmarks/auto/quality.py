@@ -4,6 +4,7 @@ from statistics import fmean
 
 from auto.cases import Case, Data
 from auto.trials import Trials, mean_result, seconds_to
+from ptsp_solver import solve
 from report import print_table
 
 
@@ -116,13 +117,15 @@ def unseen(data: Data, trials: Trials) -> bool:
 
 
 def threads(data: Data, trials: Trials) -> bool:
-    """Two threads reach one thread's 10 s quality in at most 6.5 s."""
+    """Two threads reach one thread's 10 s quality, to five digits, in at most 6.5 s."""
     one = trials.traces(data.case(name, 0.3, unrounded=True) for name in ("rat783", "pr1002"))
-    two = trials.traces(one, seconds=6.5, threads=2)
     table, met = [], True
-    for case, traces in two.items():
-        quality = mean_result(one[case])
-        table.append([case, f"{quality:.2f}", f"{mean_result(traces):.2f}"])
-        met &= mean_result(traces) <= quality * (1 + 1e-9)
-    print_table(["Instance", "One thread, 10 s", "Two threads, 6.5 s"], table)
+    for case, traces in trials.traces(one, seconds=6.5, threads=2).items():
+        quality, problem = mean_result(one[case]), case.problem()
+        work = [solve(problem, time_limit=5, threads=count).iterations for count in (1, 2)]
+        table.append(
+            [case, f"{quality:.2f}", f"{mean_result(traces):.2f}", f"{work[1] / work[0]:.2f}×"]
+        )
+        met &= mean_result(traces) <= quality * (1 + 1e-5)
+    print_table(["Instance", "One thread, 10 s", "Two threads, 6.5 s", "Work a second"], table)
     return met

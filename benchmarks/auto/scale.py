@@ -1,7 +1,6 @@
 """The sections on size and speed. Each prints a table, and says if its target is met."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -19,6 +18,13 @@ from auto.trials import Trials
 from ptsp_solver import Problem, solve
 from report import print_table
 
+# A child's peak memory starts at its parent's, so a small process stands between.
+_WITH_PEAK = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 class _Run(NamedTuple):
     objective: float
@@ -33,17 +39,14 @@ def _command(path: Path, p: float, seconds: float, seeds: int, *options: str) ->
     runs = []
     for seed in range(1, seeds + 1):
         with tempfile.TemporaryDirectory() as folder:
-            db, output = Path(folder, "store.duckdb"), Path(folder, "output")
-            words = [sys.executable, "-m", "ptsp_sql", f"--db={db}", "solve", str(path), f"-p{p}"]
+            db = Path(folder, "store.duckdb")
+            words = ["-m", "ptsp_sql", f"--db={db}", "solve", str(path), f"-p{p}", "--quiet"]
             words += [f"--time-limit={seconds}", f"--seed={seed}", "--format=json", *options]
-            with output.open("w") as file:
-                process = subprocess.Popen(words, stdout=file, stderr=subprocess.DEVNULL)
-                usage = os.wait4(process.pid, 0)[2]
-            result = json.loads(output.read_text())
+            output = subprocess.check_output([sys.executable, "-c", _WITH_PEAK, *words], text=True)
+            text, _, kilobytes = output.rstrip().rpartition("\n")
+            result = json.loads(text)
             first = ptsp_sql.query("SELECT objective, seconds FROM traces WHERE step = 1", db=db)
-            runs.append(
-                (result["objective"], result["seconds"], *first.row(0), usage.ru_maxrss / 1024)
-            )
+        runs.append((result["objective"], result["seconds"], *first.row(0), int(kilobytes) / 1024))
     return _Run(*map(fmean, zip(*runs, strict=True)))
 
 

@@ -17,22 +17,24 @@ from ptsp_solver._auto.search import _compile
 _compile()
 print(*advance.inspect_asm().values())
 """
-_PACKED_ROOT = re.compile(r"v?sqrtps\s+\S*%([xyz]mm)|fsqrt\s+v\d+\.(4s)")
-_HOT = ("onward", "row_sum", "cross")
+_KERNEL = re.compile(r"^_+ZN11ptsp_solver5_auto\d+[a-z]+\d+([a-z_]+)B\w+:$", re.MULTILINE)
+_PACKED_ROOT = re.compile(r"sqrtps\s.*%([xyz]mm)|fsqrt\s+v\d+\.(4s)")
 
 
 def vectors(_: Data, __: Trials) -> bool:
-    """The three hot loops take their square roots in vector registers."""
+    """Crossing costs, row sums and sweeps take their square roots in vector registers."""
     # Numba shows no code that came from its cache.
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         code = subprocess.check_output(
             [sys.executable, "-c", _ASSEMBLY], env=environment, text=True
         )
-    bodies = re.split(r"^_+ZN\w+?windows\d+([a-z_]+)B\w+:$", code, flags=re.MULTILINE)
+    parts = _KERNEL.split(code)
     counts = {
-        name: Counter(map("".join, _PACKED_ROOT.findall(body.partition("func_end")[0])))
-        for name, body in zip(bodies[1::2], bodies[2::2], strict=True)
+        name: Counter(map("".join, _PACKED_ROOT.findall(body)))
+        for name, body in zip(parts[1::2], parts[2::2], strict=True)
     }
-    print_table(["Kernel", "Packed square roots"], [[name, dict(counts[name])] for name in _HOT])
-    return all(counts[name] for name in _HOT)
+    rows = [[name, *pair] for name, count in counts.items() for pair in count.items()]
+    print_table(["Kernel", "Register", "Packed square roots"], rows)
+    # The sweep is inlined in the descent.
+    return all(counts.get(name) for name in ("cross", "row_sum", "_descend"))
