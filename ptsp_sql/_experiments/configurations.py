@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ptsp_solver import Algorithm, Kind, algorithms, find_algorithm
+from ptsp_solver._registry import find_construction
 from ptsp_solver._solve import ITERATIONS, THREADS, TIME_LIMIT
 from ptsp_sql._errors import PtspError
 from ptsp_sql._experiments.section import Section, grid
@@ -54,7 +55,7 @@ def _expanded(file: Section, section: Section, algorithm: Algorithm) -> list[Ent
     axes = {name: own.parsed(name, spec) for name, spec in parameters.items() if name in own}
     for name in axes.get("construction", ()):
         with own.checking("construction"):
-            _check_construction(name, algorithm.kind)
+            find_construction(name, algorithm.kind)
     budget = own.over(file, "time_limit", "iterations")
     limits = {
         "time_limit": budget.parsed("time_limit", TIME_LIMIT) or [None],
@@ -69,9 +70,3 @@ def _expanded(file: Section, section: Section, algorithm: Algorithm) -> list[Ent
         configuration = Configuration(algorithm.kind, algorithm.name, resolved, **chosen)
         entrants.append(Entrant(configuration, seeds, tags))
     return entrants
-
-
-def _check_construction(name: str, kind: Kind) -> None:
-    if not find_algorithm(name, kind).constructs:
-        names = ", ".join(entry.name for entry in algorithms(kind) if entry.constructs)
-        raise PtspError(f"{name} is not a construction; choose from: {names}")

@@ -7,11 +7,10 @@ import numpy as np
 
 from ptsp_solver._arrays import Tour
 from ptsp_solver._clock import Clock
-from ptsp_solver._errors import SolverError
 from ptsp_solver._objective import objective
 from ptsp_solver._outcome import Improvement, Progress
 from ptsp_solver._problem import Kind, Problem
-from ptsp_solver._registry import algorithms, find_algorithm
+from ptsp_solver._registry import find_construction
 
 _REPORT_SECONDS = 0.1
 
@@ -116,10 +115,7 @@ class Control:
         """A tour for an improver to work on: the user's, or else that of a construction."""
         tour = self.start
         if tour is None:
-            entry = find_algorithm(construction, self._problem.kind)
-            if not entry.constructs:
-                names = ", ".join(a.name for a in algorithms(entry.kind) if a.constructs)
-                raise SolverError(f"{construction} is not a construction; choose from: {names}")
+            entry = find_construction(construction, self._problem.kind)
             entry.check(self._problem)
             with self.clock.paused():
                 construct = entry._load()

@@ -29,7 +29,7 @@ def compiled(**options: Any) -> Callable[[_F], _F]:
     """Like `kernel`, with further options for `numba.njit`."""
 
     def decorate(function: _F) -> _F:
-        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
         root = _cache_root()
         if root is not None and not numba.config.DISABLE_JIT:
             folder = root / _fingerprint(Path(function.__code__.co_filename))

@@ -38,3 +38,12 @@ def find_algorithm(name: str, kind: Kind | str = Kind.PTSP) -> Algorithm:
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(names)}"
     raise SolverError(f"there is no algorithm {name!r}; {hint}")
+
+
+def find_construction(name: str, kind: Kind) -> Algorithm:
+    """The algorithm of that name, if it builds a tour from nothing."""
+    entry = find_algorithm(name, kind)
+    if not entry.constructs:
+        names = ", ".join(other.name for other in algorithms(kind) if other.constructs)
+        raise SolverError(f"{name} is not a construction; choose from: {names}")
+    return entry

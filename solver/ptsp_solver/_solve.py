@@ -9,7 +9,7 @@ from ptsp_solver._errors import SolverError
 from ptsp_solver._outcome import Outcome, Progress
 from ptsp_solver._parameter import Parameter
 from ptsp_solver._problem import Problem
-from ptsp_solver._registry import find_algorithm
+from ptsp_solver._registry import find_algorithm, find_construction
 
 TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
 ITERATIONS = Parameter("iterations", 1, "", minimum=1)
@@ -52,6 +52,8 @@ def solve(
     entry = find_algorithm(algorithm, problem.kind)
     resolved = entry.resolve(parameters or {})
     entry.check(problem)
+    if "construction" in resolved:
+        find_construction(str(resolved["construction"]), problem.kind)
     if start is not None and entry.constructs:
         raise SolverError(f"{entry.name} builds its own tour, so it takes no start")
     check_budget(time_limit, iterations, seed, threads)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptsp_solver._auto.candidates import Neighbourhood, inherit_neighbourhood
-from ptsp_solver._auto.kernels import outer
+from ptsp_solver._auto.kernels import brief, outer
 from ptsp_solver._auto.level import Level
 from ptsp_solver._auto.struct import Nodes, Values
 from ptsp_solver._distances import MATRIX
@@ -73,7 +73,7 @@ def _partners(level: Level, near: Neighbourhood, rng: np.random.Generator) -> No
     return partner
 
 
-@outer
+@brief
 def _match(first: np.ndarray, second: Nodes, partner: Nodes, pairs: int) -> None:
     """Take the first `pairs` pairs that are still free."""
     for k in range(len(first)):

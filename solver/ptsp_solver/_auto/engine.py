@@ -6,7 +6,7 @@ from ptsp_solver._auto.agenda import ACROSS, EXCHANGE, QUEUES, Agenda, pop, push
 from ptsp_solver._auto.crossover import Crossover, cross_over, learn
 from ptsp_solver._auto.exchange import exchange
 from ptsp_solver._auto.history import change, commit, undo
-from ptsp_solver._auto.kernels import inner, outer
+from ptsp_solver._auto.kernels import brief, inner, outer
 from ptsp_solver._auto.kicks import kick
 from ptsp_solver._auto.route import Route
 from ptsp_solver._auto.shift import shift_across, shift_along
@@ -61,7 +61,7 @@ def _judge(route: Route, agenda: Agenda) -> bool:
     return kept
 
 
-@outer
+@brief
 def begin(route: Route, agenda: Agenda, task: int) -> None:
     """Drop what a stopped task left queued. A descent starts with every node."""
     for queue in range(QUEUES):

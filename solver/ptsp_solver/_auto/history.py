@@ -1,13 +1,13 @@
 """Valuing, keeping and taking back the changes to a route, in time that follows their size."""
 
-from ptsp_solver._auto.kernels import inner, outer
+from ptsp_solver._auto.kernels import brief, inner
 from ptsp_solver._auto.lanes import WIDTH, first_only, load, store, total
 from ptsp_solver._auto.route import UNKNOWN, VALUE_TAIL, Route, mark, place
 from ptsp_solver._auto.struct import Nodes, Single
 from ptsp_solver._auto.windows import onward
 
 
-@outer
+@brief
 def start_from(route: Route, tour: Nodes) -> None:
     """Lay out a tour, as one change."""
     for i in range(route.n):
@@ -16,7 +16,7 @@ def start_from(route: Route, tour: Nodes) -> None:
     mark(route, 0, route.n)
 
 
-@outer
+@brief
 def settle(route: Route, keep: bool) -> None:
     """Value and commit the changes, or undo them."""
     if keep:

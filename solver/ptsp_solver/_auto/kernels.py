@@ -74,5 +74,10 @@ def inlined(function: _F) -> _F:
 
 
 def outer(function: _F) -> _F:
-    """A kernel that Python calls."""
+    """A kernel that Python calls, and that lets other threads run meanwhile."""
     return compiled(**_OPTIONS)(function)
+
+
+def brief(function: _F) -> _F:
+    """An outer kernel that keeps the GIL, since getting it back would take longer than it runs."""
+    return compiled(nogil=False, **_OPTIONS)(function)
