@@ -10,16 +10,17 @@ demo: $(VENV)/.installed
 	$(BIN)/ptsp --db demo.duckdb query --file examples/costly-arcs.sql
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rewrites the pages that are made from --help, docstrings and the schema's comments.
+# Rewrites the pages that are made from --help and the schema's comments, and tests/surface.txt.
 docs: $(VENV)/.installed-dev
 	$(BIN)/python docs/generate.py
+	$(BIN)/python tests/surface.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ptsp-sql needs Python 3.11 or later: pass PYTHON=...")'
