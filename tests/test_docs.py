@@ -4,11 +4,15 @@ import re
 import runpy
 import shlex
 import shutil
+import sys
+import types
 from pathlib import Path
 
 import pytest
 
+import ptsp_solver
 import ptsp_sql
+from ptsp_solver._registry import _REGISTRY
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(console|python|sql)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -47,3 +51,21 @@ def test_every_public_name_loads_and_is_documented():
     for name in ptsp_sql.__all__:
         assert getattr(ptsp_sql, name).__doc__, name
         assert re.search(rf"`(ptsp_sql\.)?{name}\b", text), name
+
+
+def test_the_architecture_pages_recipes_work(db, monkeypatch):
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    code, entry = re.findall(r"^```py\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    module = types.ModuleType("ptsp_solver._papers.random_swaps")
+    vars(module).update({name: getattr(ptsp_solver, name) for name in ptsp_solver.__all__})
+    vars(module).update(Control=None, Tour=None)
+    exec(code, vars(module))
+    algorithm = eval(entry, vars(module))
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    monkeypatch.setitem(_REGISTRY, (algorithm.kind, algorithm.name), algorithm)
+    run = ptsp_sql.solve(ROOT / "examples/deliveries.csv", algorithm="random-swaps")
+    assert run.iterations == 1000
+    assert run.objective < run.trace["objective"][0]
+    for sql in re.findall(r"^```pgsql\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        ptsp_sql.query(sql, write=True)
+    assert ptsp_sql.query("SELECT note FROM runs ANTI JOIN slow_runs USING (run_id)").height == 1
