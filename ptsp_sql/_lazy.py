@@ -1,4 +1,4 @@
-"""Loading the package's public names on first use."""
+"""Loading a package's names on first use."""
 
 import ast
 import importlib
@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 
-def lazy_exports(file: str) -> tuple[list[str], Callable[[str], object], Callable[[], list[str]]]:
+def lazy_exports(
+    file: str, package: str = "ptsp_sql"
+) -> tuple[list[str], Callable[[str], object], Callable[[], list[str]]]:
     """`__all__`, `__getattr__` and `__dir__` for the lines `from module import name as name`."""
     modules = {
         alias.name: node.module
@@ -18,7 +20,7 @@ def lazy_exports(file: str) -> tuple[list[str], Callable[[str], object], Callabl
 
     def load(name: str) -> object:
         if name not in modules:
-            raise AttributeError(f"module 'ptsp_sql' has no attribute {name!r}")
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
         return getattr(importlib.import_module(modules[name]), name)
 
     return sorted(modules), load, lambda: sorted(modules)

@@ -1,7 +1,6 @@
 """Running tasks on a Dask cluster."""
 
 import itertools
-import logging
 import pickle
 import queue
 import threading
@@ -13,6 +12,7 @@ from typing import Any
 from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._experiments.task import Attempt, Attempts, Task, described, drained, perform
 from ptsp_sql._formats.extras import require
+from ptsp_sql._logs import silenced
 from ptsp_sql._store.provenance import version
 
 _CONNECT_SECONDS = 10
@@ -37,17 +37,9 @@ def on_cluster(tasks: Iterator[Task], address: str, jobs: int | None) -> Attempt
             f"lost the Dask scheduler at {address} ({error}). The finished runs are kept"
         ) from error
     finally:
-        _close(client)
-
-
-def _close(client: Any) -> None:
-    """A client that is trying to reconnect logs a traceback when it is closed."""
-    logger = logging.getLogger("distributed.client")
-    was_disabled, logger.disabled = logger.disabled, True
-    try:
-        client.close()
-    finally:
-        logger.disabled = was_disabled
+        # A client that is trying to reconnect logs a traceback when it is closed.
+        with silenced("distributed.client"):
+            client.close()
 
 
 def _check_workers(client: Any) -> None:

@@ -48,13 +48,13 @@ class Section:
         if message not in self.faults:
             self.faults.append(message)
 
-    def allow(self, known: Collection[str], hint: str = "") -> None:
+    def allow(self, known: Collection[str]) -> None:
         """Name every other key."""
         for key in self.values:
             if key not in known:
                 close = difflib.get_close_matches(key.lower(), known, n=1)
                 advice = f"did you mean {close[0]}?" if close else f"use: {', '.join(known)}"
-                self.fault(f"unknown key {key!r}; {hint or advice}")
+                self.fault(f"unknown key {key!r}; {advice}")
 
     def text(self, key: str) -> str | None:
         value = self.values.get(key)

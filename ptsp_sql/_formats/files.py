@@ -28,11 +28,12 @@ def read_bytes(name: str) -> bytes:
     return _decompressed(name, data) if data.startswith(b"\x1f\x8b") else data
 
 
-def chunks(name: str, stream: IO[bytes] | gzip.GzipFile, before: int = 0) -> Iterator[bytes]:
-    """A stream in pieces, until it passes the limit. `before` bytes count as already read."""
+def chunks(name: str, stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    """A stream in pieces, until it passes the limit."""
+    size = 0
     while chunk := stream.read(_CHUNK):
-        before += len(chunk)
-        _check_size(name, before)
+        size += len(chunk)
+        _check_size(name, size)
         yield chunk
 
 

@@ -31,6 +31,12 @@ def check_degrees(points: Floats, fault: Callable[[str, int, int], InputError]) 
     check_range(points[:, 0], -180, 360, "a longitude", lambda cause, i: fault(cause, i, 0))
 
 
+def decimal_degrees(angles: Floats) -> Floats:
+    """From degrees.minutes, as TSPLIB's GEO writes them."""
+    degrees = np.trunc(angles)
+    return degrees + (angles - degrees) * 5 / 3
+
+
 def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> InstanceData:
     """The instance under the wanted metric, or else its own, if that fits its data."""
     metric, points = wanted or data.metric, data.coordinates
@@ -59,8 +65,7 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
         )
     if metric is Metric.HAVERSINE:
         if data.metric is Metric.GEO:
-            degrees = np.trunc(points)
-            points = np.ascontiguousarray((degrees + (points - degrees) * 5 / 3)[:, ::-1])
+            points = np.ascontiguousarray(decimal_degrees(points)[:, ::-1])
         check_degrees(points, lambda cause, i, _: refusal(f"at {shown(data.labels[i])}, {cause}"))
     elif metric in TSPLIB_METRICS - {Metric.GEO} and 0 < np.ptp(points, axis=0).max() <= 2:
         exact = "manhattan" if metric.startswith("man") else "euclidean"

@@ -56,11 +56,9 @@ def plain_layout(grid: Grid, known: Sequence[str] | None) -> Layout | None:
     height = cells.height - top
     first_row, first_column = _row(grid, top), cells.to_series(0)[top:]
     if height == width + 1 and (grid.kind == "frame" or _are_labels(first_row, known)):
-        made_up = all(re.fullmatch(r"column_\d+", name or "") for name in first_row)
-        return Layout(top + 1, 0, None if made_up else 0)
+        return Layout(top + 1, 0, None if _are_made_up(first_row) else 0)
     if grid.kind == "frame" and height == width and _are_labels(first_column[1:], known):
-        made_up = all(re.fullmatch(r"column_\d+", name or "") for name in first_row[1:])
-        return Layout(1, 1) if made_up else None
+        return Layout(1, 1) if _are_made_up(first_row[1:]) else None
     if grid.kind == "frame" or not are_numbers(first_row[2:]).all():
         return None
     if height == width - 1 and _are_labels(first_column, known):
@@ -138,6 +136,11 @@ def _are_labels(cells: pl.Series, known: Sequence[str] | None) -> bool:
         return False
     counting = [{str(i + first) for i in range(len(cells))} for first in (0, 1)]
     return set(cells) in [set(known or ()), *counting] or not are_numbers(cells[1:]).all()
+
+
+def _are_made_up(names: pl.Series) -> bool:
+    """Whether these are the names that Polars gives to columns without any."""
+    return all(re.fullmatch(r"column_\d+", name or "") for name in names)
 
 
 def _is_header(grid: Grid, row: int, start: int, known: Sequence[str] | None) -> bool:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from ptsp_sql._formats.metrics import decimal_degrees
 from ptsp_sql._reports.canvas import COLOURS, INK, MUTED, legend, picture, plain
 
 _NODE, _DEPOT, _LEG = COLOURS[0], COLOURS[1], "#7d8b99"
@@ -35,7 +36,7 @@ class TourMap:
         """On a plane. A map has north at the top, and true proportions at its middle latitude."""
         x, y = (self.stops[axis].to_numpy() for axis in "xy")
         if self.metric == "geo":
-            y, x = (np.trunc(v) + (v - np.trunc(v)) * 5 / 3 for v in (x, y))
+            y, x = decimal_degrees(x), decimal_degrees(y)
         elif not self.geographic:
             return np.column_stack([x, y])
         # Nodes on both sides of the 180th meridian are neighbours.

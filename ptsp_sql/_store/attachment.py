@@ -38,7 +38,7 @@ def opened(path: Path, mode: Mode, wait: float | None = None) -> Iterator[Sessio
     """A session on one file, in which DuckDB's and the system's errors become StoreErrors."""
     with connected(path) as session:
         attach(session, path, "store", mode, wait)
-        session.connection.execute("USE store")
+        session.run("schema.use_store")
         yield session
 
 

@@ -5,9 +5,6 @@ SELECT can hide a COPY in a CTE. So the syntax tree is checked too. This guards 
 it is no sandbox, since a query may read any file that the user can.
 """
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from typing import ClassVar
 
@@ -20,6 +17,7 @@ from sqlglot.errors import ParseError, SqlglotError
 from sqlglot.tokenizer_core import Token, TokenType
 
 from ptsp_sql._errors import PtspError
+from ptsp_sql._logs import silenced
 
 _READS = (exp.Query, exp.Values, exp.Table, exp.Describe, exp.Summarize, exp.Show, exp.Pivot)
 _WRITES = (exp.DML, exp.DDL, exp.Copy, exp.Into, exp.Command)
@@ -50,7 +48,8 @@ def translated(sql: str, dialect: str) -> str:
     if dialect not in known:
         raise PtspError(f"there is no dialect {dialect!r}; choose from: {', '.join(known)}")
     try:
-        with _quiet():
+        # sqlglot logs each statement that it doesn't know.
+        with silenced("sqlglot"):
             trees = [tree for tree in sqlglot.parse(sql, read=dialect) if tree is not None]
             for tree in trees:
                 # In these dialects 7 / 2 is 3. DuckDB's // does that, and keeps 7.0 / 2 at 3.5.
@@ -71,7 +70,7 @@ def translated(sql: str, dialect: str) -> str:
 def require_reading(sql: str) -> None:
     """Refuse DuckDB statements that could change the store, a file or a setting."""
     try:
-        with _quiet():
+        with silenced("sqlglot"):
             statements = _split(sql)
             harmless = all(_only_reads(sql, tokens) for tokens in statements)
     except SqlglotError as error:
@@ -123,14 +122,3 @@ def _explained(tokens: list[Token]) -> list[Token]:
     if words[:2] in (["(", "ANALYZE"], ["(", "FORMAT"]) and ")" in words:
         return tokens[words.index(")") + 1 :]
     return tokens[words[:1] == ["ANALYZE"] :]
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """sqlglot logs each statement that it doesn't know."""
-    logger = logging.getLogger("sqlglot")
-    was_disabled, logger.disabled = logger.disabled, True
-    try:
-        yield
-    finally:
-        logger.disabled = was_disabled

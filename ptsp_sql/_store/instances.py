@@ -1,6 +1,5 @@
 """Instances, into and out of the store."""
 
-import difflib
 import io
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.output import printable
 from ptsp_sql._instance_data import InstanceData
 from ptsp_sql._store.fingerprint import fingerprint
-from ptsp_sql._store.names import as_id, new_instance_name
+from ptsp_sql._store.names import as_id, new_instance_name, suggestion
 from ptsp_sql._store.session import Session
 
 
@@ -83,8 +82,8 @@ def find_instance(session: Session, name: str | int) -> int:
     found = found or session.value("instances.describe", instance_id=as_id(name))
     if found:
         return int(found)
-    close = difflib.get_close_matches(text, [row[0] for row in session.rows("instances.names")], 1)
-    hint = f"did you mean {close[0]!r}?" if close else "`ptsp list instances` shows the stored ones"
+    close = suggestion(text, session.rows("instances.names"))
+    hint = close or "`ptsp list instances` shows the stored ones"
     raise PtspError(f"{name!r} is neither a file nor a stored instance; {hint}")
 
 

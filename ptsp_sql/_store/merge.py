@@ -21,7 +21,7 @@ def merge_from(session: Session, source: Path) -> None:
         finally:
             # After a fatal error this fails too, and would hide the cause.
             with suppress(duckdb.Error):
-                session.connection.execute("DETACH other")
+                session.run("merge.detach")
 
 
 def _merge_other(session: Session) -> None:

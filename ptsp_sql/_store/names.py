@@ -1,8 +1,9 @@
 """Names and ids, as users give them."""
 
+import difflib
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import chain, count
 from numbers import Integral
 
@@ -42,6 +43,12 @@ def _renamed(name: str, hint: str, is_taken: Callable[[str], object]) -> str:
     message = f"the name {name!r} is taken by different content, so this is stored as {free!r}"
     warnings.warn(message, PtspWarning, stacklevel=2)
     return free
+
+
+def suggestion(name: str, stored: Iterable[tuple[str, ...]]) -> str | None:
+    """For a message: the name in the `stored` rows that the user may have meant."""
+    close = difflib.get_close_matches(name, [row[0] for row in stored], n=1)
+    return f"did you mean {close[0]!r}?" if close else None
 
 
 def as_id(given: object) -> int | None:

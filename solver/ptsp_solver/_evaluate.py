@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from ptsp_solver._errors import SolverError
+from ptsp_solver._evaluators import require_ptsp
 from ptsp_solver._parameter import Parameter
-from ptsp_solver._problem import Kind, Problem
+from ptsp_solver._problem import Problem
 
 _DEPTH = Parameter("the depth", 0, "", minimum=0)
 
@@ -27,8 +27,7 @@ def expected_length(problem: Problem, tour: ArrayLike, depth: int | None = None)
     """The expected length, counting only the arcs that skip at most `depth` nodes."""
     from ptsp_solver import _objective
 
-    if problem.kind is not Kind.PTSP:
-        raise SolverError("an expected length belongs to the PTSP, and this problem is HPPIT")
+    require_ptsp(problem, "an expected length")
     limit = problem.n if depth is None else min(problem.n, int(_DEPTH.parse(depth)))
     nodes = problem.checked_tour(tour)
     return _objective.expected_length(problem.distances, problem.p, nodes, limit)

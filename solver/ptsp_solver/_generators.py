@@ -8,10 +8,10 @@ import numpy as np
 from ptsp_solver._arrays import Floats
 from ptsp_solver._parameter import Parameter
 from ptsp_solver._problem import Problem
+from ptsp_solver._solve import SEED
 
 _NODES = Parameter("the number of nodes", 1, "", minimum=1, maximum=10_000_000)
 _SIDE = Parameter("the side", 1.0, "", minimum=1e-9, maximum=1e12)
-_SEED = Parameter("the seed", 0, "", minimum=0)
 _SHAPE = Parameter("a shape of the beta distribution", 1.0, "", minimum=1e-6)
 _MAX_P = Parameter("the highest probability", 1.0, "", minimum=0, maximum=1)
 
@@ -55,7 +55,7 @@ def liu_problem(customers: int, max_p: float = 1.0, *, seed: int = 0) -> Problem
 
 def random_stream(seed: int, purpose: str) -> np.random.Generator:
     """Under one seed, each purpose draws its own numbers: a place must not predict its p."""
-    return np.random.default_rng([int(_SEED.parse(seed)), zlib.crc32(purpose.encode())])
+    return np.random.default_rng([int(SEED.parse(seed)), zlib.crc32(purpose.encode())])
 
 
 def _count(n: int) -> int:

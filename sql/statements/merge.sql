@@ -105,3 +105,6 @@ DROP VIEW incoming_traces;
 DROP VIEW incoming_runs;
 DROP VIEW incoming_tours;
 DROP TABLE instance_map;
+
+-- name: detach
+DETACH other;

@@ -4,6 +4,9 @@ SET autoinstall_known_extensions = false;
 SET enable_progress_bar = false;
 SET python_enable_replacements = false;
 
+-- name: use_store
+USE store;
+
 -- name: is_store
 SELECT count(*) = 2
 FROM duckdb_tables()
