@@ -14,7 +14,7 @@ _LONGEST_SILENCE = 60.0
 
 
 def announce_compilation() -> None:
-    note("Compiling the solver for this machine. That happens once, and isn't search time.")
+    note("Compiling this part of the solver. That happens once, and isn't search time.")
 
 
 @contextmanager
@@ -51,4 +51,5 @@ def _lines() -> "Callable[[Progress], None]":
 
 def _described(state: "Progress") -> str:
     best = "no tour yet" if state.objective is None else f"best {state.objective:.10g}"
-    return f"{state.seconds:.1f} s, {state.iterations:,} iterations, {best}"
+    done = f"{state.iterations:,} iteration{'s' * (state.iterations != 1)}"
+    return f"{state.seconds:.1f} s, {done}, {best}"

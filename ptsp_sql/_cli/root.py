@@ -54,6 +54,11 @@ class _Root(_Group):
                 return super().invoke(ctx)
             except KeyboardInterrupt:
                 _fail("Interrupted.", INTERRUPTED)
+            except click.NoSuchOption as error:
+                if error.option_name != "--db":
+                    raise
+                message = "--db goes before the command: ptsp --db PATH COMMAND ..."
+                raise click.UsageError(message, ctx) from None
             except PtspError as error:
                 _fail(f"Error: {error}")
             except MemoryError:

@@ -71,6 +71,8 @@ def test_every_listing(ptsp, db, customers):
         ("list runs --last 0", 1, "from 1"),
         ("algorithms outo", 1, "did you mean auto"),
         ("runs", 2, "ptsp list runs"),
+        ("list runs --db other.duckdb", 2, "--db goes before the command"),
+        ("list runs --dbs", 2, "No such option"),
     ],
 )
 def test_a_mistake_gets_a_short_message(ptsp, db, customers, words, status, cause):
