@@ -24,9 +24,9 @@ from ptsp_sql._experiments.task import Task, pack
 from ptsp_sql._formats.extras import require
 from ptsp_sql._store.access import require_store, require_usable
 from ptsp_sql._store.location import Db
+from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C
 
 _JOBS = Parameter("the number of jobs", 1, "", minimum=1, maximum=4096)
-_WAIT_AFTER_CTRL_C = 0.2
 _PLAN = pl.Schema(
     dict.fromkeys(["experiment", "instance", "scenario", "algorithm", "parameters"], pl.String())
     | {"time_limit": pl.Float64()}
@@ -142,7 +142,7 @@ def run_experiment(
                     # One more look collects what ended during the write.
                     is_last = stop.is_set()
         finally:
-            recorder.flush(_WAIT_AFTER_CTRL_C if stop.is_set() else None)
+            recorder.flush(WAIT_AFTER_CTRL_C if stop.is_set() else None)
     return after(ended)
 
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from ptsp_sql._errors import PtspError
 from ptsp_sql._store.access import reading
+from ptsp_sql._store.experiments import find_experiment
 from ptsp_sql._store.instances import find_instance
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import as_id
@@ -39,6 +40,8 @@ def list_runs(
         raise PtspError(f"the number of runs must be a whole number from 1, not {last!r}")
     with reading(db) as session:
         instance_id = _optional(session, instance)
+        if experiment is not None:
+            find_experiment(session, experiment)
         return session.frame(
             "listings.runs", instance_id=instance_id, experiment=experiment, last=last
         )

@@ -34,9 +34,7 @@ from ptsp_sql._store.names import checked_name
 from ptsp_sql._store.provenance import now
 from ptsp_sql._store.runs import TRACE, RunIds, RunRecord, add_runs
 from ptsp_sql._store.session import Session
-from ptsp_sql._store.spool import save
-
-_WAIT_AFTER_CTRL_C = 0.2
+from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +114,7 @@ def solve(
         seed: For the random numbers.
         threads: The most that the algorithm may use.
         start: A tour to improve on: a stored tour's id, a file, or a list of labels.
-        tags: Labels for the run.
+        tags: Free text to find the run by.
         tour_out: A file to write the tour to, as `export_tour` does.
         options: How to read tables, where that can't be detected.
         stop: Setting this from another thread acts like Ctrl-C.
@@ -158,7 +156,7 @@ def solve(
         owner, chosen = setting.store(session)
         return (owner, chosen), add_runs(session, [(owner.id, chosen.id, run)])[0]
 
-    saved = save(db, write, wait=_WAIT_AFTER_CTRL_C if outcome.interrupted else None)
+    saved = save(db, write, wait=WAIT_AFTER_CTRL_C if outcome.interrupted else None)
     names, ids = saved.stored or (None, None)
     if tour_out is not None:
         try:

@@ -87,7 +87,7 @@ def repeat(ctx: click.Context, /, run_id: int, quiet: bool, format: str) -> None
 @click.option("--remove", is_flag=True, help="Take the tag away instead.")
 @click.pass_obj
 def tag(db: str | None, /, text: str, runs: "ptsp_sql.Runs", remove: bool) -> None:
-    """Label the runs that meet every condition given."""
+    """Tag the runs that meet every condition given."""
     count = ptsp_sql.tag_runs(runs, text, remove=remove, db=db)
     emit(f"{'Untagged' if remove else 'Tagged'} {counted(count)}.\n")
 
@@ -125,7 +125,7 @@ def delete(db: str | None, /, runs: "ptsp_sql.Runs", yes: bool) -> None:
 @click.option("--seconds", type=float, metavar="S", help="The time that it took.")
 @click.option("--time-limit", type=float, metavar="S", help="The time that it was allowed.")
 @click.option("--experiment", metavar="NAME", help="The experiment that the runs join.")
-@click.option("--tag", "tags", metavar="TEXT", multiple=True, help="A label for them. Repeatable.")
+@click.option("--tag", "tags", metavar="TEXT", multiple=True, help="A tag for them. Repeatable.")
 @reads_files()
 @prints_table
 def import_(db: str | None, table: str | None, **given: Any) -> Any:

@@ -43,9 +43,7 @@ _STOPS_SHOWN = 30
 )
 @click.option("--threads", type=int, metavar="N", default=1, help="The most to use.  [default: 1]")
 @click.option("--start", metavar="TOUR", help="A tour to improve on: a file or a stored tour's id.")
-@click.option(
-    "--tag", "tags", metavar="TEXT", multiple=True, help="A label for the run. Repeatable."
-)
+@click.option("--tag", "tags", metavar="TEXT", multiple=True, help="A tag for the run. Repeatable.")
 @click.option("--tour-out", metavar="FILE", help="Also write the tour, as `ptsp export tour` does.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @object_format

@@ -18,6 +18,9 @@ from ptsp_sql._store.attachment import opened
 from ptsp_sql._store.location import Db, draft_of, publish, spool_folder, store_path
 from ptsp_sql._store.session import Session
 
+WAIT_AFTER_CTRL_C = 0.2
+"""Seconds to wait for a held store, once the user has asked to stop."""
+
 _T = TypeVar("_T")
 
 

@@ -143,3 +143,18 @@ def test_ctrl_c_stores_the_best_tour_so_far(db):
     assert process.returncode == 130
     stored = ptsp_sql.list_runs().select("status", "objective").rows()
     assert stored == [("interrupted", solution["objective"])]
+
+
+def test_an_output_never_replaces_an_input(ptsp, db, customers, tmp_path):
+    table = tmp_path / "theirs.csv"
+    text = "instance,algorithm,tour\ncustomers.csv,other,HQ 007 Žilina [bold]NA O'Neil 12\n"
+    table.write_text(text, encoding="utf-8")
+    assert "one of the input files" in ptsp("run", "import", table, "-o", table, status=1).stderr
+    assert table.read_text("utf-8") == text
+    assert ptsp_sql.list_runs().is_empty()
+    ptsp("run", "import", table, "-o", "imported.csv")
+    assert ptsp_sql.list_runs().height == 1
+
+
+def test_listing_an_unknown_experiment_is_refused(ptsp, db):
+    assert "no experiment 'typo'" in ptsp("list", "runs", "--experiment", "typo", status=1).stderr
