@@ -10,6 +10,8 @@ from ptsp_solver._auto.struct import Nodes
 from ptsp_solver._auto.team import Worker
 
 _COARSEST = 50
+_ALWAYS = 2000
+"""A level this small descends even past the deadline: milliseconds that save a random tour."""
 _TEMPERATURE = 0.15
 _GROWTH, _MOST_EFFORT = 1.3, 30_000
 """A node of a coarser level decides more, so it gets more effort."""
@@ -27,6 +29,8 @@ def outline(level: Level, near: Neighbourhood, worker: Worker, effort: float) ->
     coarse = coarsen(level, near, worker.rng)
     worker.work += _SETUP + 100 * level.n
     tour = outline(coarse.level, coarse.near, worker, min(effort * _GROWTH, _MOST_EFFORT))
+    if coarse.level.n <= _ALWAYS and worker.exhausted():
+        worker, effort = Worker(worker.index, worker.rng, out_of_time=lambda: False), 0
     if not worker.exhausted():
         searcher = Searcher(coarse.level, coarse.near, worker)
         searcher.start(tour)

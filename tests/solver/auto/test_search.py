@@ -128,6 +128,12 @@ def test_a_stop_request_ends_a_long_run_with_a_tour(threads):
     assert outcome.objective == outcome.trace[-1].objective
 
 
+def test_a_run_with_no_time_still_gives_a_sensible_tour():
+    problem, stop = scattered(3000, p=0.3), threading.Event()
+    stop.set()
+    assert solve(problem, stop=stop).objective < 1.15 * solve(problem, iterations=1).objective
+
+
 def test_the_default_budget_is_recorded_and_bounded():
     stop = threading.Event()
     stop.set()
