@@ -39,6 +39,8 @@ class Mating(Struct):
     order: Nodes
     """The cycles, shuffled."""
     tried: int
+    thorough: bool
+    """Whether to try the cycles that only re-sort a strand."""
     tries_left: int
     wins_left: int
     taken: Nodes
@@ -137,7 +139,8 @@ def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
     mating.tried += 1
     clear(child)
     mating.taken_count = 0
-    if not (_reshapes(route, agenda, cycles, cycle) and _take(route, crossover, cycle)):
+    is_wanted = mating.thorough or _reshapes(route, agenda, cycles, cycle)
+    if not (is_wanted and _take(route, crossover, cycle)):
         return False
     if uniform(agenda) < _BLOCK_CHANCE:
         around = draw(agenda, _AROUND + 1)

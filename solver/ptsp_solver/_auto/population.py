@@ -13,6 +13,7 @@ from ptsp_solver._auto.team import Team, Worker
 
 _MUTATION = 30
 """The work for kicks after a mating, for each node."""
+_POLISH_DONORS = 20
 
 
 class Member(NamedTuple):
@@ -73,6 +74,10 @@ class Population:
                 # A move wakes only its nearest nodes, so one pass falls short.
                 searcher.descend()
                 searcher.descend()
+                # Good members differ in details that the quick deltas can't tell apart.
+                searcher.failures[:] = 0
+                for donor in self.members[1 : 1 + _POLISH_DONORS]:
+                    searcher.mate(donor.tour)
                 searcher.anneal(kicks, 0.0)
             self.add([Member(searcher.value, searcher.tour)])
 

@@ -93,10 +93,13 @@ class Searcher:
 
     @contextmanager
     def precisely(self) -> Iterator[None]:
-        """Search with nearly exact deltas, which is several times slower."""
+        """Search with nearly exact deltas, and take the least differences from a donor too."""
+        mating = self._crossover[2]
         self._set(_FINE)
+        mating.thorough = True
         yield
         self._set(_QUICK)
+        mating.thorough = False
 
     def _set(self, precision: _Precision) -> None:
         route, agenda = self.route, self.agenda
