@@ -12,7 +12,7 @@ from auto.trials import Trials
 from report import print_table
 
 _ASSEMBLY = """
-from ptsp_solver._auto.engine import advance
+from ptsp_solver._auto.moves.engine import advance
 from ptsp_solver._auto.search import _compile
 _compile()
 print(*advance.inspect_asm().values())

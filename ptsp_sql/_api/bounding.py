@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import ptsp_solver
 from ptsp_solver import Problem, Progress
-from ptsp_solver._bounds import refuse_heuristic_length
+from ptsp_solver._bounds.lower import refuse_heuristic_length
 from ptsp_sql._api.inputs import InstanceLike, Probabilities, ScenarioLike, solver_errors
 from ptsp_sql._api.setting import resolve_setting
 from ptsp_sql._errors import PtspError, PtspWarning, StoreError

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import ptsp_solver
 from ptsp_solver import Metric, Parameter, Problem
-from ptsp_solver._parameter import Value
+from ptsp_solver._model.parameter import Value
 from ptsp_sql._api.inputs import solver_errors
 from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.limits import MAX_MATRIX_NODES, MAX_NODES

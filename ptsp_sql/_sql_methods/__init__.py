@@ -4,7 +4,7 @@ It imports neither Numba, DuckDB nor Polars: each method loads those when it fir
 """
 
 from ptsp_solver import Algorithm
-from ptsp_solver._papers.settings import construction
+from ptsp_solver._papers.shared.settings import construction
 from ptsp_solver._registry import register
 
 _SOURCE = "This project, after Peško and Hurtík"

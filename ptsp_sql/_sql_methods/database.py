@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from ptsp_solver import Problem
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import dense
 from ptsp_sql._store.attachment import connected
 from ptsp_sql._store.session import Session
 

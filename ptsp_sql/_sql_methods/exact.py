@@ -3,8 +3,8 @@
 from itertools import permutations
 
 from ptsp_solver import Problem
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
 from ptsp_sql._sql_methods.database import as_tour, loaded
 
 _NODES_IN_A_QUERY = 8

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ptsp_solver import Problem
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
 from ptsp_solver._papers.weiler.sorting import completed
 from ptsp_sql._sql_methods.database import as_list, as_tour, loaded
 

@@ -1,9 +1,9 @@
 """2-opt descent on the expected length, with one query for each move."""
 
 from ptsp_solver import Problem
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
-from ptsp_solver._papers.settings import TOLERANCE
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_sql._sql_methods.database import as_list, as_tour, loaded
 
 

@@ -3,24 +3,24 @@
 The names in `__all__` are the public interface. Importing the package doesn't import Numba.
 """
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._bounds import a_posteriori_length, lower_bound, tsp_lower_bound
-from ptsp_solver._errors import SolverError
-from ptsp_solver._estimate import Estimate
-from ptsp_solver._evaluate import expected_length, objective, tour_length
-from ptsp_solver._evaluators import enumerated_length, sampled_length
-from ptsp_solver._generators import (
+from ptsp_solver._bounds.lower import a_posteriori_length, lower_bound, tsp_lower_bound
+from ptsp_solver._evaluation.enumeration import enumerated_length, sampled_length
+from ptsp_solver._evaluation.estimate import Estimate
+from ptsp_solver._evaluation.exact import expected_length, objective, tour_length
+from ptsp_solver._hppit.cases import hppit_case
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.errors import SolverError
+from ptsp_solver._model.generators import (
     beta_probabilities,
     clustered_points,
     liu_problem,
     uniform_points,
     uniform_probabilities,
 )
-from ptsp_solver._hppit.cases import hppit_case
-from ptsp_solver._metric import Metric
-from ptsp_solver._outcome import Improvement, Outcome, Progress
-from ptsp_solver._parameter import Parameter
-from ptsp_solver._problem import Kind, Problem
+from ptsp_solver._model.metric import Metric
+from ptsp_solver._model.outcome import Improvement, Outcome, Progress
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._model.problem import Kind, Problem
 from ptsp_solver._registry import algorithms, find_algorithm
 from ptsp_solver._solve import solve
 

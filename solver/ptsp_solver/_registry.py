@@ -2,12 +2,12 @@
 
 import difflib
 
-from ptsp_solver._algorithm import Algorithm
 from ptsp_solver._auto.catalog import ALGORITHMS as AUTO
-from ptsp_solver._errors import SolverError
 from ptsp_solver._hppit.catalog import ALGORITHMS as HPPIT
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.errors import SolverError
+from ptsp_solver._model.problem import Kind
 from ptsp_solver._papers.catalog import ALGORITHMS as PAPERS
-from ptsp_solver._problem import Kind
 
 _REGISTRY = {(entry.kind, entry.name): entry for entry in (*AUTO, *PAPERS, *HPPIT)}
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._control import Control
-from ptsp_solver._objective import tour_length
-from ptsp_solver._outcome import Outcome
-from ptsp_solver._parameter import Value
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.objective_kernels import tour_length
+from ptsp_solver._model.outcome import Outcome
+from ptsp_solver._model.parameter import Value
+from ptsp_solver._model.problem import Problem
 
 
 def run(

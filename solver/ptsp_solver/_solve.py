@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 
 from numpy.typing import ArrayLike
 
-from ptsp_solver._errors import SolverError
-from ptsp_solver._outcome import Outcome, Progress
-from ptsp_solver._parameter import Parameter
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.errors import SolverError
+from ptsp_solver._model.outcome import Outcome, Progress
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import find_algorithm, find_construction
 
 TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
@@ -59,7 +59,7 @@ def solve(
     check_budget(time_limit, iterations, seed, threads)
 
     # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
-    from ptsp_solver._control import Control
+    from ptsp_solver._model.control import Control
     from ptsp_solver._run import run
 
     control = Control(

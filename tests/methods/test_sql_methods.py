@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import ptsp_sql
 import truth
 from ptsp_solver import Problem, SolverError, objective, solve, uniform_points
-from ptsp_solver._control import Control
+from ptsp_solver._model.control import Control
 from ptsp_sql._sql_methods import ALGORITHMS
 from ptsp_sql._sql_methods.database import as_list, as_tour, loaded
 

@@ -20,7 +20,7 @@ def test_the_cache_notices_an_edit_to_a_callee_in_another_file(tmp_path):
     copy = shutil.copytree(package, tmp_path / "ptsp_solver", ignore=lambda *_: ["__pycache__"])
     assert run(tmp_path) == 10
     assert list((tmp_path / "cache").rglob("*tour_length*.nbc"))
-    callee = copy / "_distance.py"
+    callee = copy / "_model/distance_kernels.py"
     callee.write_text(
         callee.read_text("utf-8").replace("return math.sqrt(squared)", "return squared"), "utf-8"
     )

@@ -1,7 +1,7 @@
 """The registry entry of `auto`."""
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._parameter import Parameter
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.parameter import Parameter
 
 ALGORITHMS = (
     Algorithm(

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from ptsp_solver._arrays import Tour
 from ptsp_solver._auto.exact import MAX_NODES, optimal_tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
-from ptsp_solver._objective import NEGLIGIBLE, expected_length, tour_length
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver._model.objective_kernels import NEGLIGIBLE, expected_length, tour_length
+from ptsp_solver._model.problem import Problem
 
 _SECONDS_PER_NODE = 0.01
 _MOST_SECONDS = 10.0
@@ -33,9 +33,9 @@ def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
 
 def _search(problem: Problem, control: Control) -> None:
     # Tiny instances shouldn't wait for SciPy.
-    from ptsp_solver._auto.evolution import Evolution
-    from ptsp_solver._auto.level import finest_level
-    from ptsp_solver._auto.team import Team
+    from ptsp_solver._auto.levels.level import finest_level
+    from ptsp_solver._auto.population.evolution import Evolution
+    from ptsp_solver._auto.population.threads import Team
 
     level = finest_level(problem)
     reserve = _evaluation_seconds(problem, level.reach(NEGLIGIBLE))

@@ -1,6 +1,6 @@
 """Annealing, and the descent to a local optimum."""
 
-from ptsp_solver._hppit.compilation import entry, inner
+from ptsp_solver._compiler.lean import entry, inner
 from ptsp_solver._hppit.gaps import survey_gaps
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._arrays import Ints
+from ptsp_solver._compiler.lean import entry, inner
 from ptsp_solver._hppit.annealing import anneal, descend, doubled_value
-from ptsp_solver._hppit.compilation import entry, inner
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Route
 from ptsp_solver._hppit.walk import Walk, draw, exchange, index_gaps
+from ptsp_solver._model.arrays import Ints
 
 SCATTERED, STRETCH, ARCS, KICK, FOUND = range(5)
 """The variations: two order crossovers, edge assembly, a mutation, and none for a founder."""

@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Ints
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.gaps import Survey, survey_gaps
 from ptsp_solver._hppit.model import Model, Route, closed
+from ptsp_solver._model.arrays import Floats, Ints
+from ptsp_solver._model.control import Control
 
 
 def forward_greedy(model: Model, control: Control) -> Route:

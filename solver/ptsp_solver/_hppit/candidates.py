@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._arrays import Floats
-from ptsp_solver._control import Control
+from ptsp_solver._model.arrays import Floats
+from ptsp_solver._model.control import Control
 
 _COOLING = (4.0, 2.0, 1.0, 0.5)
 _ROUNDS = 25

@@ -1,8 +1,8 @@
 """The random test cases A to D of Blázsik et al., section 4."""
 
-from ptsp_solver._generators import random_stream
-from ptsp_solver._parameter import Parameter
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.generators import random_stream
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._model.problem import Problem
 
 CASES = ("A", "B", "C", "D")
 

@@ -6,10 +6,10 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.breeding import Brood, breed
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.walk import Walk
+from ptsp_solver._model.control import Control
 
 _T = TypeVar("_T")
 _WATCH_SECONDS = 0.01

@@ -1,6 +1,6 @@
 """Crossovers. Each changes a walk's route towards that of a mate, and leaves it to be indexed."""
 
-from ptsp_solver._hppit.compilation import inner
+from ptsp_solver._compiler.lean import inner
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Route
 from ptsp_solver._hppit.walk import Walk, draw

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats
-from ptsp_solver._control import Control
+from ptsp_solver._compiler.jit import kernel
 from ptsp_solver._hppit.model import Matrices, Model, Route, closed
-from ptsp_solver._jit import kernel
+from ptsp_solver._model.arrays import Floats
+from ptsp_solver._model.control import Control
 
 MAX_CUSTOMERS = 18
 """The table then takes 38 MB."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.model import Route, closed
 from ptsp_solver._hppit.population import Population
 from ptsp_solver._hppit.temperature import Melting
+from ptsp_solver._model.control import Control
 
 _SIZE = 0.2
 """The population is this times the square root of the budget, counted in sweeps."""

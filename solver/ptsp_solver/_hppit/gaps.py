@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Self
 
+from ptsp_solver._compiler.jit import compiled
 from ptsp_solver._hppit.model import Matrices, Numbers, Route, aligned_rows
-from ptsp_solver._jit import compiled
 
 
 class Survey(NamedTuple):

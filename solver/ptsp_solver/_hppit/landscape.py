@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._arrays import Floats
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.candidates import cheapest_successors, grain, reduced_costs
 from ptsp_solver._hppit.model import Matrices, Model, Numbers, aligned_rows
+from ptsp_solver._model.arrays import Floats
+from ptsp_solver._model.control import Control
 
 _LANES = 16
 _LEAST_CANDIDATES, _MOST_CANDIDATES = 6, 12

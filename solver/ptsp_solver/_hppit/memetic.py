@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Ints
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.breeding import ARCS, FOUND, KICK, SCATTERED, STRETCH
 from ptsp_solver._hppit.crew import Crew
 from ptsp_solver._hppit.founders import found
@@ -13,6 +11,8 @@ from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Model, Route
 from ptsp_solver._hppit.population import Population
 from ptsp_solver._hppit.temperature import melt
+from ptsp_solver._model.arrays import Floats, Ints
+from ptsp_solver._model.control import Control
 
 _SPACING = 0.6
 """The least distance between survivors at first, as a share of that between founders."""

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._distance import dense
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver._model.problem import Problem
 
 Route: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares the kernels a test for a negative index at every look-up."""

@@ -4,7 +4,7 @@ At a temperature T, a move is chosen with a probability proportional to exp(gain
 is among the choices. At T = 0 this is the best move, if any gains. Each returns its exact gain.
 """
 
-from ptsp_solver._hppit.compilation import inner
+from ptsp_solver._compiler.lean import inner
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.walk import NOISE, Walk, draw, exchange, refresh, reverse
 

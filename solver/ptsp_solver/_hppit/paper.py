@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.builders import BUILDERS
 from ptsp_solver._hppit.model import Model
 from ptsp_solver._hppit.swaps import swap_ascent
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
 
 
 def best_of(builders: Sequence[str], improve: bool, problem: Problem, control: Control) -> Tour:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Ints
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.breeding import FOUND, UNMADE, Brood
 from ptsp_solver._hppit.crew import Crew
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Model, Route
 from ptsp_solver._hppit.survival import survivors
+from ptsp_solver._model.arrays import Ints
+from ptsp_solver._model.control import Control
 
 _ARC_WEIGHT = 0.125
 """A changed arc counts like a node that is shifted by this share of the route."""

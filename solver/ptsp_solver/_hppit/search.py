@@ -1,13 +1,13 @@
 """`auto` for HPPIT."""
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.builders import BUILDERS
 from ptsp_solver._hppit.exact import MAX_CUSTOMERS, optimal_route
 from ptsp_solver._hppit.landscape import landscape
 from ptsp_solver._hppit.memetic import evolve
 from ptsp_solver._hppit.model import Model
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
 
 _STARTS = ("tb2", "tb3")
 """Both are O(n²). The first is better where costs dominate, and the second where profits do."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Ints
+from ptsp_solver._compiler.jit import compiled
 from ptsp_solver._hppit.model import Route
-from ptsp_solver._jit import compiled
+from ptsp_solver._model.arrays import Ints
 
 _FAR = 1 << 62
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ptsp_solver._control import Control
+from ptsp_solver._compiler.jit import kernel
 from ptsp_solver._hppit.model import Matrices, Model, Route
-from ptsp_solver._jit import kernel
-from ptsp_solver._objective import tour_profit
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.objective_kernels import tour_profit
 
 
 def swap_ascent(model: Model, control: Control, route: Route) -> None:

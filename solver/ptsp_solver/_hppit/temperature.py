@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._clock import Clock
 from ptsp_solver._hppit.annealing import anneal, doubled_value
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.walk import Walk
+from ptsp_solver._model.clock import Clock
 
 _SWEEPS = 2
 _FROZEN = 0.02

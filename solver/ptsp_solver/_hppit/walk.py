@@ -5,11 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._arrays import Floats, Ints
-from ptsp_solver._hppit.compilation import inner
+from ptsp_solver._compiler.lean import inner
 from ptsp_solver._hppit.gaps import Survey
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Numbers, Route, aligned_rows
+from ptsp_solver._model.arrays import Floats, Ints
 
 NOISE = 4096
 

@@ -1,6 +1,6 @@
 """The registry entries of the published PTSP methods."""
 
-from ptsp_solver._algorithm import Algorithm
+from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._papers.bianchi.catalog import ALGORITHMS as BIANCHI
 from ptsp_solver._papers.janacek.catalog import ALGORITHMS as JANACEK
 from ptsp_solver._papers.liu.catalog import ALGORITHMS as LIU

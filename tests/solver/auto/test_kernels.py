@@ -7,15 +7,15 @@ from hypothesis import strategies as st
 
 import truth
 from ptsp_solver import Metric, Problem, objective
-from ptsp_solver._auto.candidates import find_neighbourhood
-from ptsp_solver._auto.coarsening import coarsen
-from ptsp_solver._auto.history import settle
-from ptsp_solver._auto.kernels import outer
-from ptsp_solver._auto.layout import move
-from ptsp_solver._auto.level import finest_level
-from ptsp_solver._auto.searcher import Searcher
-from ptsp_solver._auto.segments import joins, reversal_cost
-from ptsp_solver._auto.team import Worker
+from ptsp_solver._auto.levels.candidates import find_neighbourhood
+from ptsp_solver._auto.levels.coarsening import coarsen
+from ptsp_solver._auto.levels.level import finest_level
+from ptsp_solver._auto.moves.history import settle
+from ptsp_solver._auto.moves.layout import move
+from ptsp_solver._auto.moves.segments import joins, reversal_cost
+from ptsp_solver._auto.population.searcher import Searcher
+from ptsp_solver._auto.population.threads import Worker
+from ptsp_solver._compiler.linked import outer
 
 
 @outer

@@ -69,7 +69,7 @@ def test_a_metric_does_as_well_as_its_matrix(metric):
 def test_an_iteration_budget_repeats(threads, p, monkeypatch):
     problem = scattered(600, p=p)
     first = solve(problem, iterations=1200, seed=5, threads=threads)
-    monkeypatch.setattr("ptsp_solver._auto.searcher._SLICE", 7777)
+    monkeypatch.setattr("ptsp_solver._auto.population.searcher._SLICE", 7777)
     again = solve(problem, iterations=1200, seed=5, threads=threads)
     other = solve(problem, iterations=1200, seed=6, threads=threads)
     assert first.tour.tolist() == again.tour.tolist() != other.tour.tolist()

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ptsp_solver import Problem
-from ptsp_solver._control import Control
 from ptsp_solver._hppit.annealing import descend, doubled_value
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.landscape import landscape
@@ -15,6 +14,7 @@ from ptsp_solver._hppit.model import Model, closed
 from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
 from ptsp_solver._hppit.survival import survivors
 from ptsp_solver._hppit.walk import Walk, index_gaps
+from ptsp_solver._model.control import Control
 
 seeds = st.integers(0, 2**32)
 INDEX, INSERT, EXCHANGE, REVERSE, DESCEND, SCATTERED, STRETCH, ARCS = range(8)

@@ -3,7 +3,7 @@ import pytest
 
 import truth
 from ptsp_solver import Problem, expected_length, solve, uniform_points
-from ptsp_solver._control import Control
+from ptsp_solver._model.control import Control
 from ptsp_solver._papers.bianchi.colony import fresh_trails, reinforce, walk
 from ptsp_solver._papers.bianchi.judge import Judge
 

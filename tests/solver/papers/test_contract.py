@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ptsp_solver import Problem, SolverError, objective, solve, uniform_points
-from ptsp_solver._control import Control
+from ptsp_solver._model.control import Control
 from ptsp_solver._papers.catalog import ALGORITHMS
 
 ENTRIES = {entry.name: entry for entry in ALGORITHMS}
@@ -66,7 +66,7 @@ def test_ends_with_a_tour_on_awkward_input(name, parameters):
 def test_a_seed_repeats_however_the_work_is_sliced(name, parameters, monkeypatch):
     problem = Problem(uniform_points(25), p=np.linspace(0.1, 1, 25))
     whole = solve(problem, name, parameters, iterations=4, seed=7)
-    monkeypatch.setattr("ptsp_solver._papers.slices._STEPS_IN_A_SLICE", 1)
+    monkeypatch.setattr("ptsp_solver._papers.shared.slices._STEPS_IN_A_SLICE", 1)
     sliced = solve(problem, name, parameters, iterations=4, seed=7)
     assert np.array_equal(whole.tour, sliced.tour)
     assert whole.iterations <= 4

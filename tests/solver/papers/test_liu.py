@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ptsp_solver import Problem, SolverError, liu_problem, objective, solve
-from ptsp_solver._control import Control
+from ptsp_solver._model.control import Control
 from ptsp_solver._papers.liu import genetic
 from ptsp_solver._papers.liu.crossover import edge_recombination
 from ptsp_solver._papers.liu.generators import Generators, generate

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import truth
 from ptsp_solver import Problem, objective, solve, uniform_points
-from ptsp_solver._control import Control
+from ptsp_solver._model.control import Control
 from ptsp_solver._papers.weiler.deltas import swap_neighbors
 from ptsp_solver._papers.weiler.sweeper import Sweeper
 

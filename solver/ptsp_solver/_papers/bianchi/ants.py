@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.bianchi.colony import fresh_trails, reinforce, walk
 from ptsp_solver._papers.bianchi.judge import Judge
 from ptsp_solver._papers.weiler.descent import Descent
 from ptsp_solver._papers.weiler.greedy import nearest_neighbor
-from ptsp_solver._problem import Problem
 
 ITERATIONS = 20_000
 """The paper's 0.01 · n² seconds allowed at least 15,000 to 17,000 on its machine."""

@@ -1,8 +1,8 @@
 """The registry entries for Bianchi."""
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._papers.settings import MAX_DENSE_NODES, strategy
-from ptsp_solver._parameter import Parameter
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._papers.shared.settings import MAX_DENSE_NODES, strategy
 
 _SOURCE = "Bianchi"
 _MODULE = "ptsp_solver._papers.bianchi.ants"

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._arrays import Floats, Ints, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
-from ptsp_solver._jit import compiled
-from ptsp_solver._papers.slices import slices
-from ptsp_solver._problem import Problem
+from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._model.arrays import Floats, Ints, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.slices import slices
 
 
 class Trails(NamedTuple):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._days import day_lengths, draw_days
-from ptsp_solver._objective import expected_length, tour_length
-from ptsp_solver._problem import Problem
+from ptsp_solver._evaluation.days import day_lengths, draw_days
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.objective_kernels import expected_length, tour_length
+from ptsp_solver._model.problem import Problem
 
 _UNSCREENED_WEIGHT = 3e-4
 

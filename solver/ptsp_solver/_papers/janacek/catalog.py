@@ -1,8 +1,8 @@
 """The registry entries for Janáček and Hurtík."""
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._papers.settings import construction, strategy
-from ptsp_solver._parameter import Parameter
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._papers.shared.settings import construction, strategy
 
 _SOURCE = "Janáček and Hurtík"
 _PACKAGE = "ptsp_solver._papers.janacek"

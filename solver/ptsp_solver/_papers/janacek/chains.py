@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Ints, Tour
-from ptsp_solver._jit import compiled
+from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._model.arrays import Floats, Ints, Tour
 from ptsp_solver._papers.janacek.true_gain import Gaps, joins, section, turning_gain
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.weiler.greedy import chain, insert_in_order
-from ptsp_solver._problem import Problem
 
 
 def pelikan_insertion(problem: Problem, control: Control) -> Tour:

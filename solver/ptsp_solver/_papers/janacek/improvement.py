@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
-from ptsp_solver._objective import objective, tour_length
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver._model.objective_kernels import objective, tour_length
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.janacek.chains import Route, Rules, rearranged, scan
 from ptsp_solver._papers.janacek.true_gain import Gaps, gaps
-from ptsp_solver._papers.settings import TOLERANCE
-from ptsp_solver._papers.slices import slices
-from ptsp_solver._problem import Problem
+from ptsp_solver._papers.shared.settings import TOLERANCE
+from ptsp_solver._papers.shared.slices import slices
 
 
 def inversion(

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats
-from ptsp_solver._jit import compiled
+from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._model.arrays import Floats
 
 Section: TypeAlias = tuple[int, int, int, int, float]
 """The table's two rows for its last node, the two for its first, and Q."""

@@ -1,8 +1,8 @@
 """The registry entry for Liu."""
 
-from ptsp_solver._algorithm import Algorithm
-from ptsp_solver._papers.settings import MAX_DENSE_NODES
-from ptsp_solver._parameter import Parameter
+from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.parameter import Parameter
+from ptsp_solver._papers.shared.settings import MAX_DENSE_NODES
 
 _GENERATORS = ("ran", "nn1", "nn2", "ran+nn1", "ran+nn2", "nn1+nn2", "ran+nn1+nn2", "adaptive")
 _SELECTIONS = ("elitism", "tournament", "proportionate")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._jit import kernel
+from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._model.arrays import Floats, Tour
 
 
 @kernel

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._distance import distance
-from ptsp_solver._distances import Distances
-from ptsp_solver._jit import kernel
-from ptsp_solver._problem import Problem
+from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.distance_kernels import distance
+from ptsp_solver._model.distances import Distances
+from ptsp_solver._model.problem import Problem
 
 NAMES = ("ran", "nn1", "nn2")
 _NEAREST = 0.9

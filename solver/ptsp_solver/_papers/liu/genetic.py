@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._errors import SolverError
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.errors import SolverError
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.liu.crossover import edge_recombination
 from ptsp_solver._papers.liu.generators import NAMES, Generators, generate
 from ptsp_solver._papers.liu.local_search import local_search
 from ptsp_solver._papers.liu.selection import parents
-from ptsp_solver._problem import Problem
 
 _CONVERGED_AFTER = 3
 _SAME = 1e-12

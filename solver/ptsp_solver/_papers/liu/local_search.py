@@ -1,13 +1,13 @@
 """Random 1-shift and 2-opt moves, screened by the depth approximation (Liu, 3.2)."""
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distances import Distances
-from ptsp_solver._jit import kernel
-from ptsp_solver._objective import expected_length
-from ptsp_solver._papers.moves import reverse, shift
-from ptsp_solver._papers.slices import slices
-from ptsp_solver._problem import Problem
+from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distances import Distances
+from ptsp_solver._model.objective_kernels import expected_length
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.moves import reverse, shift
+from ptsp_solver._papers.shared.slices import slices
 
 
 def local_search(problem: Problem, control: Control, tour: Tour, tries: int, depth: int) -> float:

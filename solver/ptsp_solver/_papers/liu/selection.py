@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Ints
+from ptsp_solver._model.arrays import Floats, Ints
 
 
 def parents(values: Floats, pairs: int, selection: str, rng: np.random.Generator) -> Ints:

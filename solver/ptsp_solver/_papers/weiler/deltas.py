@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._jit import compiled, kernel
+from ptsp_solver._compiler.jit import compiled, kernel
+from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._papers.weiler.profile import (
     FROM_LAST_AHEAD,
     FROM_LAST_BEHIND,

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
-from ptsp_solver._objective import objective
-from ptsp_solver._papers.settings import TOLERANCE
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.objective_kernels import objective
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_solver._papers.weiler.deltas import swap_neighbors
 from ptsp_solver._papers.weiler.sweeper import ONE_SHIFT, TWO_P_OPT, Sweeper, moved
-from ptsp_solver._problem import Problem
 
 NEIGHBORHOODS = {TWO_P_OPT: (TWO_P_OPT,), ONE_SHIFT: (ONE_SHIFT,), "vnd": (TWO_P_OPT, ONE_SHIFT)}
 

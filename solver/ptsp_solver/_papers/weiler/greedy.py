@@ -6,15 +6,15 @@ Each takes O(n²) time and O(n) memory. Of equal nodes, the lowest number wins.
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import distance
-from ptsp_solver._distances import Distances
-from ptsp_solver._jit import kernel
-from ptsp_solver._papers.moves import shift
-from ptsp_solver._papers.slices import slices
+from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import distance
+from ptsp_solver._model.distances import Distances
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.moves import shift
+from ptsp_solver._papers.shared.slices import slices
 from ptsp_solver._papers.weiler.sorting import completed
-from ptsp_solver._problem import Problem
 
 
 def nearest_neighbor(problem: Problem, control: Control) -> Tour:

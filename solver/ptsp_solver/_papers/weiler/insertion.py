@@ -1,15 +1,15 @@
 """Probabilistic nearest and farthest insertion, in O(n³) (Weiler et al., 2.2)."""
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
-from ptsp_solver._objective import expected_length
-from ptsp_solver._papers.moves import shift
-from ptsp_solver._papers.settings import TOLERANCE
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.objective_kernels import expected_length
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.moves import shift
+from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_solver._papers.weiler.deltas import swap_neighbors
 from ptsp_solver._papers.weiler.greedy import chain
 from ptsp_solver._papers.weiler.sorting import completed
 from ptsp_solver._papers.weiler.sweeper import ONE_SHIFT, Sweeper, moved
-from ptsp_solver._problem import Problem
 
 
 def probabilistic_nearest_insertion(problem: Problem, control: Control) -> Tour:

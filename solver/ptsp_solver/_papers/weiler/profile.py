@@ -7,8 +7,8 @@ is an expectation, which counts 0 on days when all are absent. Q is the probabil
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._jit import compiled
+from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._model.arrays import Floats, Tour
 
 NEGLIGIBLE = 1e-18
 """A weight below this is lost in rounding."""

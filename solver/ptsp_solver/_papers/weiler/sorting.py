@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._problem import Problem
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
 
 _HALVINGS = 60
 

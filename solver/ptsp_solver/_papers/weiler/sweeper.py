@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ptsp_solver._arrays import Floats, Tour
-from ptsp_solver._control import Control
-from ptsp_solver._distance import dense
-from ptsp_solver._papers.moves import reverse, shift
-from ptsp_solver._papers.slices import slices
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.moves import reverse, shift
+from ptsp_solver._papers.shared.slices import slices
 from ptsp_solver._papers.weiler.deltas import REVERSAL_PASSES, SHIFT_PASSES, Arcs, Tables
-from ptsp_solver._problem import Problem
 
 TWO_P_OPT, ONE_SHIFT = "2-p-opt", "1-shift"
 

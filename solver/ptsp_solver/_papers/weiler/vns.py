@@ -1,11 +1,11 @@
 """Variable neighbourhood search around VND (Weiler et al., 3)."""
 
-from ptsp_solver._arrays import Tour
-from ptsp_solver._control import Control
-from ptsp_solver._papers.moves import shift
-from ptsp_solver._papers.settings import TOLERANCE
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.control import Control
+from ptsp_solver._model.problem import Problem
+from ptsp_solver._papers.shared.moves import shift
+from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_solver._papers.weiler.descent import Descent
-from ptsp_solver._problem import Problem
 
 
 def vns(

@@ -1,0 +1,1 @@
+"""A problem at several levels of detail, each with its candidate lists."""

@@ -1,0 +1,1 @@
+"""The compiled search on one tour: its deltas, moves, kicks and crossover."""

@@ -1,0 +1,167 @@
+"""Edge assembly crossover (Nagata and Kobayashi, 2013), judged by the expected length.
+
+Exchanging the edges of an alternating cycle takes over one decision of the donor. That may split
+the tour into subtours, which are joined where crossing costs grow least. A descent then sorts the
+nodes around the new edges, and only after that is the child compared with its parent.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from ptsp_solver._auto.moves.agenda import Agenda, draw, uniform
+from ptsp_solver._auto.moves.assembly import (
+    Assembly,
+    absorb_smallest,
+    become,
+    clear,
+    join,
+    label_subtours,
+    new_assembly,
+)
+from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
+from ptsp_solver._auto.moves.route import Route, wrap
+from ptsp_solver._compiler.linked import inlined, inner, outer
+from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
+
+_MEMORY = 1 << 16
+_BLOCK_CHANCE, _WIDER_CHANCE = 0.3, 0.2
+"""How often a cycle brings its neighbours along, and how often those bring theirs."""
+_AROUND = 4
+_APART = 2
+"""A cycle that stays within this many mean spacings only re-sorts a strand, as a descent would."""
+
+
+@laid_out
+class Mating(Struct):
+    """The progress of one route with one donor."""
+
+    order: Nodes
+    """The cycles, shuffled."""
+    tried: int
+    thorough: bool
+    """Whether to try the cycles that only re-sort a strand."""
+    tries_left: int
+    wins_left: int
+    taken: Nodes
+    """The cycles of the present child."""
+    taken_count: int
+    fingerprint: int
+    """Of the edges that the present child changed."""
+    failures: Nodes
+    """A hash table of the fingerprints that didn't pay, in any parent."""
+
+
+Crossover: TypeAlias = tuple[Cycles, Assembly, Mating]
+
+
+def new_crossover(n: int) -> Crossover:
+    order, taken = np.zeros((2, n), np.int32)
+    mating = Mating(order=order, taken=taken, failures=np.zeros(_MEMORY, np.int32))
+    return new_cycles(n), new_assembly(n), mating
+
+
+@inlined
+def _end_towards(route: Route, v: int, u: int) -> int:
+    """The end at which the route joins v to u, or −1 if it doesn't."""
+    i = route.position[v]
+    if route.node[i - 1] == u:
+        return int(2 * i + 1)
+    return 2 * wrap(route, i + 1) if route.node[i + 1] == u else -1
+
+
+@inner
+def _take(route: Route, crossover: Crossover, cycle: int) -> bool:
+    """Exchange a cycle's edges, unless one of the route's is cut already or gone."""
+    cycles, child, mating = crossover
+    nodes, first, last = cycles.nodes, cycles.bounds[cycle], cycles.bounds[cycle + 1]
+    for k in range(first, last, 2):
+        end = _end_towards(route, nodes[k], nodes[k + 1])
+        if end < 0 or child.rank[end >> 1] or (end & 1 and not route.symmetric):
+            return False
+    for k in range(first + 1, last, 2):
+        m = k + 1 if k + 1 < last else first
+        end = _end_towards(route, nodes[k], nodes[k - 1])
+        join(child, end, _end_towards(route, nodes[m], nodes[m + 1]))
+    mating.taken[mating.taken_count] = cycle
+    mating.taken_count += 1
+    route.work += 10 * (last - first)
+    return True
+
+
+@inner
+def _take_nearby(
+    route: Route, agenda: Agenda, crossover: Crossover, cycle: int, around: int
+) -> None:
+    """Add the cycles that pass a cycle's nodes, or the nearest `around` candidates of those."""
+    cycles, _, mating = crossover
+    bounds, centre = cycles.bounds, mating.taken[0]
+    for k in range(bounds[cycle], bounds[cycle + 1]):
+        v = cycles.nodes[k]
+        for slot in range(-1, around):
+            u = v if slot < 0 else agenda.successors[v * agenda.width + slot]
+            for other in (cycles.member[2 * u], cycles.member[2 * u + 1]):
+                largest = bounds[centre + 1] - bounds[centre]
+                if other >= 0 and bounds[other + 1] - bounds[other] <= largest:
+                    _take(route, crossover, other)
+        route.work += 2 + 2 * around
+
+
+@inner
+def _reshapes(route: Route, agenda: Agenda, cycles: Cycles, cycle: int) -> bool:
+    apart = _APART * agenda.spacing
+    for k in range(cycles.bounds[cycle] + 1, cycles.bounds[cycle + 1] - 1, 2):
+        offset = route.position[cycles.nodes[k]] - route.position[cycles.nodes[k + 1]]
+        if apart <= wrap(route, offset) <= route.n - apart:
+            return True
+    return False
+
+
+@outer
+def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -> None:
+    """Find the cycles between the route and the donor, and shuffle them."""
+    find_cycles(route, agenda, cycles)
+    for k in range(cycles.count):
+        other = draw(agenda, k + 1)
+        mating.order[k] = mating.order[other]
+        mating.order[other] = k
+    mating.tried = 0
+
+
+@inner
+def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
+    """Try to turn the route into its next child. After the last one, end the agenda's task."""
+    cycles, child, mating = crossover
+    if mating.tried >= cycles.count or mating.tries_left <= 0 or mating.wins_left <= 0:
+        agenda.end = 0
+        return False
+    cycle = mating.order[mating.tried]
+    mating.tried += 1
+    clear(child)
+    mating.taken_count = 0
+    is_wanted = mating.thorough or _reshapes(route, agenda, cycles, cycle)
+    if not (is_wanted and _take(route, crossover, cycle)):
+        return False
+    if uniform(agenda) < _BLOCK_CHANCE:
+        around = draw(agenda, _AROUND + 1)
+        _take_nearby(route, agenda, crossover, cycle, around)
+        for k in range(1, mating.taken_count if uniform(agenda) < _WIDER_CHANCE else 0):
+            _take_nearby(route, agenda, crossover, mating.taken[k], around)
+    while label_subtours(route, child) > 1:
+        if not absorb_smallest(route, agenda, child):
+            return False
+    become(route, agenda, child)
+    mating.tries_left -= 1
+    mating.fingerprint = route.drift
+    if mating.failures[route.drift & (_MEMORY - 1)] == np.int32(route.drift // _MEMORY):
+        route.drift = 0  # Skips the descent, and has the child undone.
+    return True
+
+
+@inner
+def learn(mating: Mating, kept: bool) -> None:
+    """Note how the last child fared."""
+    if kept:
+        mating.wins_left -= 1
+    else:
+        mating.failures[mating.fingerprint & (_MEMORY - 1)] = mating.fingerprint // _MEMORY

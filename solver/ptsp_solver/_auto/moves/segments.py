@@ -1,0 +1,77 @@
+"""Moves that cut a tour into three segments and join them in another way.
+
+A segment is a window that is walked to its end. 1-shift, Or-opt and every 2-opt and 3-opt move
+have this form, so they share one delta and one way of being applied.
+"""
+
+from ptsp_solver._auto.moves.route import Route, wrap
+from ptsp_solver._auto.moves.windows import (
+    ONE,
+    ZERO,
+    Window,
+    absence,
+    block_to_block,
+    cross,
+    row_sum,
+)
+from ptsp_solver._compiler.lanes import WIDTH, any_above, first_only, load, spread, total
+from ptsp_solver._compiler.linked import inlined, inner
+from ptsp_solver._compiler.structs import Single
+
+
+@inlined
+def flipped(route: Route, segment: Window) -> Window:
+    """The segment walked from its other end."""
+    first, step, length = segment
+    return wrap(route, first + step * (length - 1)), -step, length
+
+
+@inner
+def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
+    """The expected length of the arcs between segments, in the cyclic order a, b, c. O(λ²).
+
+    With D(a, b) the crossing cost from a's end to b's start, and Q the probability that a whole
+    segment is absent, it is the sum of D(a, b) + Q(b) · D(a, c) over the three rotations.
+    """
+    cost = ZERO
+    for _ in range(3):
+        if a[2] > 0:
+            end, skipped = flipped(route, a), absence(route, b)
+            if b[2] > 0:
+                cost += cross(route, end, b, route.tail)
+            if c[2] > 0 and skipped > ZERO:
+                cost += skipped * cross(route, end, c, route.tail)
+        a, b, c = b, c, a
+    return cost
+
+
+@inner
+def reversal_cost(route: Route, segment: Window) -> Single:
+    """How much longer its own arcs get if a segment runs against the tour. O(length · λ)."""
+    if route.symmetric or segment[1] > 0:
+        return ZERO
+    first, _, length = flipped(route, segment)
+    sums = spread(0.0)
+    for done in range(0, length - 1, WIDTH):
+        i, left, rows = wrap(route, first + done), spread(1.0), spread(0.0)
+        for r in range(1, min(length - done, route.reach + 1)):
+            back = block_to_block(route, route.transposed, i, i + r)
+            weight = left * load(route.p, i + r)
+            forth = block_to_block(route, route.matrix, i, i + r)
+            rows += first_only(weight * (back - forth), length - done - r)
+            left -= weight
+            route.work += 2
+            if not any_above(left, route.tail):
+                break
+        sums += rows * load(route.p, i)
+    cost = total(sums)
+    # Arcs also lead from the segment's end to its start, on days when all the rest is absent.
+    left = absence(route, (wrap(route, first + length), 1, route.n - length))
+    for k in range(length - 1):
+        if left <= route.tail:
+            break
+        i, later = wrap(route, first + k), (segment[0], -1, length - k - 1)
+        extra = row_sum(route, route.matrix, i, later) - row_sum(route, route.transposed, i, later)
+        cost += left * route.p[i] * extra
+        left *= ONE - route.p[i]
+    return Single(cost)

@@ -1,0 +1,98 @@
+"""A population of tours, and the threads' searchers that work on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ptsp_solver._auto.levels.candidates import find_neighbourhood
+from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._auto.population.multilevel import outline
+from ptsp_solver._auto.population.searcher import Searcher
+from ptsp_solver._auto.population.threads import Team, Worker
+from ptsp_solver._compiler.structs import Nodes
+
+_MUTATION = 30
+"""The work for kicks after a mating, for each node."""
+_POLISH_DONORS = 20
+
+
+class Member(NamedTuple):
+    value: float
+    tour: Nodes
+
+
+class Population:
+    """Members, best first."""
+
+    def __init__(self, level: Level, team: Team) -> None:
+        self.members: list[Member] = []
+        self._level, self._near, self._team = level, find_neighbourhood(level), team
+        self._searchers = [Searcher(level, self._near, w, mates=True) for w in team.workers]
+
+    @property
+    def mean(self) -> float:
+        return sum(member.value for member in self.members) / len(self.members)
+
+    def clear(self) -> None:
+        self.members = []
+        for searcher in self._searchers:
+            searcher.failures[:] = 0
+
+    def add(self, members: list[Member]) -> None:
+        self.members = sorted(self.members + members, key=lambda member: member.value)
+
+    def build(self, count: int, effort: float) -> None:
+        """Add members that are built from nothing."""
+
+        def build(worker: Worker, _: int) -> Member:
+            return self._descend(worker, outline(self._level, self._near, worker, effort))
+
+        self.add(self._team.map(build, range(count)))
+
+    def adopt(self, tour: Nodes) -> None:
+        """Add the local optimum that a tour leads to."""
+        self.add([self._descend(self._team.workers[0], tour)])
+
+    def breed(self) -> None:
+        """Let each member take what it can use from the next in a random ring."""
+        ring = [self.members[k] for k in self._team.workers[0].rng.permutation(len(self.members))]
+        shared, *others = (searcher.failures for searcher in self._searchers)
+        known = shared.copy() if others else shared
+        self.members = []
+        self.add(self._team.map(self._cross, [(ring[k - 1], ring[k]) for k in range(len(ring))]))
+        for failures in others:
+            np.copyto(shared, failures, where=failures != known)
+        for failures in others:
+            failures[:] = shared
+
+    def polish(self, kicks: int = 0) -> None:
+        """Search on from the best member with nearly exact deltas. `kicks` is work."""
+        searcher = self._searchers[0]
+        if not searcher.worker.exhausted():
+            with searcher.precisely():
+                searcher.start(self.members[0].tour)
+                # A move wakes only its nearest nodes, so one pass falls short.
+                searcher.descend()
+                searcher.descend()
+                # Good members differ in details that the quick deltas can't tell apart.
+                searcher.failures[:] = 0
+                for donor in self.members[1 : 1 + _POLISH_DONORS]:
+                    searcher.mate(donor.tour)
+                searcher.anneal(kicks, 0.0)
+            self.add([Member(searcher.value, searcher.tour)])
+
+    def _descend(self, worker: Worker, tour: Nodes) -> Member:
+        searcher = self._searchers[worker.index]
+        searcher.start(tour)
+        searcher.descend()
+        return Member(searcher.value, searcher.tour)
+
+    def _cross(self, worker: Worker, pair: tuple[Member, Member]) -> Member:
+        parent, donor = pair
+        if worker.exhausted():
+            return parent
+        searcher = self._searchers[worker.index]
+        searcher.start(parent.tour)
+        searcher.mate(donor.tour)
+        searcher.anneal(_MUTATION * self._level.n, 0.0)
+        return Member(searcher.value, searcher.tour)

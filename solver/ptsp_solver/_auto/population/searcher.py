@@ -1,0 +1,121 @@
+"""The compiled search of one level, driven in slices from Python."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ptsp_solver._auto.levels.candidates import Neighbourhood
+from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._auto.moves.agenda import new_agenda
+from ptsp_solver._auto.moves.crossover import begin_mating, new_crossover
+from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin
+from ptsp_solver._auto.moves.history import settle, start_from
+from ptsp_solver._auto.moves.route import new_route
+from ptsp_solver._auto.population.threads import UNLIMITED, Worker
+from ptsp_solver._compiler.structs import Nodes
+
+_SLICE = 1_000_000
+"""The work between two looks at the clock: a few milliseconds."""
+_CALL = 5_000
+"""What a task costs in Python, as work."""
+_NO_CROSSOVER = new_crossover(0)
+_TRIES, _WINS = 0.025, 2
+"""A mating ends after this many children a node, or this many better ones in 800 nodes."""
+
+
+class _Precision(NamedTuple):
+    """See the fields of `Route` and `Agenda`."""
+
+    tail: float
+    filter_tail: float
+    tolerance: float
+    wake_weights: tuple[float, ...]
+
+
+_QUICK = _Precision(0.003, 0.2, 0.004, (1, 0.99, 0.7, 0.6, 0.5, 0.2))
+_FINE = _Precision(1e-4, 0.05, 1e-4, (0.99, 0.9, 0.6, 0.6, 0.5, 0.3))
+
+
+class Searcher:
+    """One thread's tour of a level. Each method returns early once its worker is exhausted."""
+
+    def __init__(
+        self, level: Level, near: Neighbourhood, worker: Worker, *, mates: bool = False
+    ) -> None:
+        self.worker = worker
+        self.route = new_route(level)
+        self.agenda = new_agenda(level, near, worker.rng)
+        self._crossover = new_crossover(level.n) if mates else _NO_CROSSOVER
+        self._set(_QUICK)
+
+    @property
+    def tour(self) -> Nodes:
+        return self.route.node[: self.route.n].copy()
+
+    @property
+    def value(self) -> float:
+        """The tour's expected length, to about five digits."""
+        return self.route.value
+
+    @property
+    def failures(self) -> Nodes:
+        """The memory of children that didn't pay."""
+        return self._crossover[2].failures
+
+    def start(self, tour: Nodes) -> None:
+        start_from(self.route, tour)
+        settle(self.route, True)
+
+    def descend(self) -> None:
+        """Look at every node, and go on until no move has woken any."""
+        self._run(DESCEND)
+
+    def anneal(self, work: int, temperature: float) -> None:
+        """Kick for some work, cooling to 0 from a temperature that is relative to the mean leg."""
+        if work > 0:
+            leg = self.value * self.agenda.spacing / self.route.n
+            self.agenda.cooling = temperature * leg / work
+            self._run(KICK, work)
+
+    def mate(self, donor: Nodes) -> None:
+        """Take over a few of the donor's decisions that shorten the tour.
+
+        Taking all would soon make a population uniform. Larger tours differ in many more places.
+        """
+        cycles, _, mating = self._crossover
+        cycles.tour = donor
+        n = max(self.route.n, 800)
+        mating.tries_left, mating.wins_left = int(_TRIES * n), int(_WINS * (n / 800) ** 2)
+        begin_mating(self.route, self.agenda, cycles, mating)
+        self._run(MATE)
+
+    @contextmanager
+    def precisely(self) -> Iterator[None]:
+        """Search with nearly exact deltas, and take the least differences from a donor too."""
+        mating = self._crossover[2]
+        self._set(_FINE)
+        mating.thorough = True
+        yield
+        self._set(_QUICK)
+        mating.thorough = False
+
+    def _set(self, precision: _Precision) -> None:
+        route, agenda = self.route, self.agenda
+        route.tail, route.filter_tail = map(np.float32, precision[:2])
+        agenda.tolerance = np.float32(0 if route.certain else precision.tolerance)
+        agenda.wake_weights = np.array(precision.wake_weights, np.float32)
+
+    def _run(self, task: int, work: int = UNLIMITED) -> None:
+        route, agenda, worker = self.route, self.agenda, self.worker
+        begin(route, agenda, task)
+        agenda.end = route.work + work
+        done = False
+        while not done and not worker.exhausted():
+            done = advance(route, agenda, self._crossover, min(_SLICE, worker.limit - worker.work))
+            worker.work += route.work
+            agenda.end -= route.work
+            route.work = 0
+        worker.work += _CALL
+        settle(route, task == DESCEND)

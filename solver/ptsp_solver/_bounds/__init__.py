@@ -1,0 +1,1 @@
+"""How far a tour can be from the optimum: Bianchi's two yardsticks."""

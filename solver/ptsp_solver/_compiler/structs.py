@@ -1,0 +1,107 @@
+"""Mutable state that kernels receive as a single pointer.
+
+Numba passes a named tuple of arrays as seven words an array, and counts references to each. In a
+search that makes a call every few nanoseconds, that would cost more than the arithmetic.
+"""
+
+import ctypes
+from typing import Any, ClassVar, TypeAlias, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numba import types
+from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from numpy.typing import NDArray
+
+from ptsp_solver._compiler.lanes import LANES_TYPE, Lanes
+
+Values: TypeAlias = NDArray[np.float32]
+Nodes: TypeAlias = NDArray[np.int32]
+Counts: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.uint8]
+Single: TypeAlias = np.float32
+
+
+_SCALARS: dict[Any, tuple[Any, Any]] = {
+    int: (ctypes.c_int64, types.int64),
+    bool: (ctypes.c_bool, types.boolean),
+    float: (ctypes.c_double, types.float64),
+    Single: (ctypes.c_float, types.float32),
+}
+_ARRAYS: dict[Any, Any] = {
+    Values: types.float32,
+    Nodes: types.int32,
+    Counts: types.int64,
+    Flags: types.uint8,
+}
+
+
+class _StructType(types.Record):  # type: ignore[misc]
+    """A record whose fields may be pointers, which NumPy has no dtype for."""
+
+    @property
+    def dtype(self) -> np.dtype[np.void]:
+        return np.dtype((np.void, self.size))
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[int]]:
+        return "Struct", (self.size,)
+
+
+register_model(_StructType)(models.RecordModel)
+
+
+@unbox(_StructType)  # type: ignore[untyped-decorator]
+def _unbox(struct_type: Any, struct: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(struct, "_address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(c.builder.bitcast(pointer, c.context.get_value_type(struct_type)))
+
+
+class Struct(ctypes.Structure):
+    """The base of a class whose annotated fields are scalars and flat arrays.
+
+    Decorate the subclass with `laid_out`. In a kernel an array field is a bare pointer: it has
+    no length, and a negative index reaches what lies before it.
+    """
+
+    _numba_type_: ClassVar[Any]
+    _dtypes: ClassVar[dict[str, str]]
+
+    @property
+    def _address(self) -> int:
+        return ctypes.addressof(self)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._dtypes:
+            assert value.dtype == self._dtypes[name], name
+            assert value.flags.c_contiguous, name
+            super().__setattr__(f"_address_of_{name}", value.ctypes.data)
+        super().__setattr__(name, value)
+
+
+typeof_impl.register(Struct)(lambda value, _: value._numba_type_)
+
+
+def laid_out(cls: Any) -> Any:
+    hints = {k: v for k, v in get_type_hints(cls).items() if not k.startswith("_")}
+    cls._dtypes = {name: str(_ARRAYS[hint]) for name, hint in hints.items() if hint in _ARRAYS}
+    cls._fields_ = [
+        (f"_address_of_{name}", ctypes.c_void_p) if hint in _ARRAYS else (name, _SCALARS[hint][0])
+        for name, hint in hints.items()
+    ]
+    members = []
+    for (name, hint), (field, _) in zip(hints.items(), cls._fields_, strict=True):
+        members.append((name, {"type": numba_type(hint), "offset": getattr(cls, field).offset}))
+    cls._numba_type_ = _StructType(members, ctypes.sizeof(cls), aligned=True)
+    return cls
+
+
+def numba_type(hint: Any) -> Any:
+    if hint in _ARRAYS:
+        return types.CPointer(_ARRAYS[hint])
+    if hint in _SCALARS:
+        return _SCALARS[hint][1]
+    if get_origin(hint) is tuple:
+        return types.Tuple([numba_type(part) for part in get_args(hint)])
+    return LANES_TYPE if hint is Lanes else types.void if hint is type(None) else hint._numba_type_

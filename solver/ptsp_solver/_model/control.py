@@ -1,0 +1,125 @@
+"""An algorithm's link to its run: the budget, the random numbers and the best tour so far."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.clock import Clock
+from ptsp_solver._model.objective_kernels import objective
+from ptsp_solver._model.outcome import Improvement, Progress
+from ptsp_solver._model.problem import Kind, Problem
+from ptsp_solver._registry import find_construction
+
+_REPORT_SECONDS = 0.1
+
+
+class Control:
+    """Passed to every algorithm.
+
+    Compiled code sees neither the clock nor Ctrl-C. So an algorithm runs its kernels in slices of
+    some tens of milliseconds, and asks `should_stop` or `out_of_time` in between. The slicing
+    must not change the result, or an iteration budget would not repeat.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int = 0,
+        threads: int = 1,
+        time_limit: float | None = None,
+        iteration_limit: int | None = None,
+        start: Tour | None = None,
+        stop: threading.Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.rng = np.random.default_rng(seed)
+        self.threads = threads
+        self.time_limit = time_limit
+        self.iteration_limit = iteration_limit
+        self.start = start
+        self.stop = stop or threading.Event()
+        self.clock = Clock()
+        self.iterations = 0
+        """The algorithm counts these, in its own unit."""
+        self.optimal = False
+        """An exact algorithm sets this once its tour is proven."""
+        self.trace: list[Improvement] = []
+        self._problem = problem
+        self._sign = 1.0 if problem.kind is Kind.PTSP else -1.0
+        self._best: Tour | None = None
+        self._evaluated: tuple[Tour, float] | None = None
+        self._on_progress = on_progress
+        self._reported = -np.inf
+
+    def default_budget(self, seconds: float | None = None, iterations: int | None = None) -> None:
+        """Set the budget, unless the user gave one."""
+        if self.time_limit is None and self.iteration_limit is None:
+            self.time_limit, self.iteration_limit = seconds, iterations
+
+    def should_stop(self) -> bool:
+        """Whether the run is interrupted, or has spent its time or its iterations."""
+        spent = self.iteration_limit is not None and self.iterations >= self.iteration_limit
+        return self.out_of_time() or spent
+
+    def out_of_time(self) -> bool:
+        """Whether the run is interrupted or has spent its time: the test within an iteration."""
+        now = self.clock.elapsed()
+        if self._on_progress is not None and now - self._reported >= _REPORT_SECONDS:
+            self._reported = now
+            best = self.trace[-1].objective if self.trace else None
+            self._on_progress(Progress(now, self.iterations, best, self.fraction()))
+        return self.stop.is_set() or (self.time_limit is not None and now >= self.time_limit)
+
+    def fraction(self) -> float | None:
+        """The share of the budget that is spent, or None without a budget."""
+        shares = []
+        if self.time_limit is not None:
+            shares.append(self.clock.elapsed() / self.time_limit)
+        if self.iteration_limit is not None:
+            shares.append(self.iterations / self.iteration_limit)
+        return min(1.0, max(shares)) if shares else None
+
+    def offer(self, tour: Tour, value: float | None = None) -> bool:
+        """Keep a copy of a tour if it is the best so far, and say whether it is.
+
+        `value` must be its exact objective, and saves computing that.
+        """
+        if value is None:
+            value = self.objective(tour)
+        if self.trace and self._sign * value >= self._sign * self.trace[-1].objective:
+            return False
+        self._best = np.array(tour, dtype=np.int64)
+        self.trace.append(Improvement(self.clock.elapsed(), self.iterations, float(value)))
+        return True
+
+    def objective(self, tour: Tour) -> float:
+        """The exact objective. Asking twice in a row for one tour costs nothing."""
+        if self._evaluated is None or not np.array_equal(self._evaluated[0], tour):
+            self._evaluated = tour.copy(), objective(self._problem, tour)
+        return self._evaluated[1]
+
+    @property
+    def best_tour(self) -> Tour:
+        """The best tour that was offered. Don't write to it."""
+        assert self._best is not None, "no tour has been offered"
+        return self._best
+
+    @property
+    def best_objective(self) -> float:
+        return self.trace[-1].objective
+
+    def starting_tour(self, construction: str) -> Tour:
+        """A tour for an improver to work on: the user's, or else that of a construction."""
+        tour = self.start
+        if tour is None:
+            entry = find_construction(construction, self._problem.kind)
+            entry.check(self._problem)
+            with self.clock.paused():
+                construct = entry._load()
+            tour = construct(self._problem, self, **entry.resolve({}))
+        tour = self._problem.checked_tour(tour)
+        self.offer(tour)
+        return tour

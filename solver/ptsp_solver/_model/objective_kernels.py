@@ -1,0 +1,94 @@
+"""The exact objective of a tour, in float64."""
+
+import math
+
+import numpy as np
+
+from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.distance_kernels import distance, rounded
+from ptsp_solver._model.distances import STRAIGHT, Distances
+from ptsp_solver._model.problem import Problem
+
+NEGLIGIBLE = 1e-18
+"""Once a row has less weight than this left, its further arcs are lost in rounding."""
+_BLOCK = 128
+
+
+def objective(problem: Problem, tour: Tour) -> float:
+    """The expected length, or for HPPIT the profit less the cost, of a checked tour."""
+    if problem.profits is None:
+        return expected_length(problem.distances, problem.p, tour, problem.n)
+    profit = tour_profit(problem.profits, tour, problem.depot is not None)
+    return profit - tour_length(problem.distances, tour)
+
+
+@kernel
+def tour_length(d: Distances, tour: Tour) -> float:
+    """The length of the closed tour through every node. O(n)."""
+    total = 0.0
+    for i in range(len(tour)):
+        total += distance(d, tour[i - 1], tour[i])
+    return total
+
+
+@kernel
+def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
+    """Σ d(a, b) · p(a) · p(b) · Π q over the arcs (a, b) that skip at most `depth` nodes.
+
+    The product runs over the skipped nodes, and q = 1 − p. From depth n − 2 on this is the exact
+    expected length (Jaillet, 1985). It costs O(n·λ), where λ is the number of nodes that it
+    takes for Π q to vanish. `tour` may hold any subset of the nodes.
+
+    A block of rows advances together, so that the inner loops vectorise.
+    """
+    n = len(tour)
+    steps = min(depth + 1, n - 1)
+    x, y, z, chance = np.empty(2 * n), np.empty(2 * n), np.empty(2 * n), np.empty(2 * n)
+    for i in range(2 * n):
+        node = tour[i if i < n else i - n]
+        x[i], y[i], z[i] = d.points[node, 0], d.points[node, 1], d.points[node, 2]
+        chance[i] = p[node]
+    left, sums, lengths = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
+    total = 0.0
+    for first in range(0, n, _BLOCK):
+        rows = min(_BLOCK, n - first)
+        for i in range(rows):
+            left[i], sums[i] = 1.0, 0.0
+        for ahead in range(first + 1, first + steps + 1):
+            if d.norm == STRAIGHT:
+                xa, ya, za = x[first:], y[first:], z[first:]
+                xb, yb, zb = x[ahead:], y[ahead:], z[ahead:]
+                for i in range(rows):
+                    squared = (xa[i] - xb[i]) ** 2 + (ya[i] - yb[i]) ** 2 + (za[i] - zb[i]) ** 2
+                    lengths[i] = rounded(d.rounding, math.sqrt(squared))
+            else:
+                for i in range(rows):
+                    end = ahead + i
+                    lengths[i] = distance(d, tour[first + i], tour[end if end < n else end - n])
+            present, alive = chance[ahead:], 0
+            for i in range(rows):
+                sums[i] += left[i] * present[i] * lengths[i]
+                remaining = left[i] * (1.0 - present[i])
+                left[i] = remaining if remaining > NEGLIGIBLE else 0.0
+                alive += remaining > NEGLIGIBLE
+            if alive == 0:
+                break
+        for i in range(rows):
+            total += chance[first + i] * sums[i]
+    return total
+
+
+@kernel
+def tour_profit(profits: Floats, tour: Tour, has_depot: bool) -> float:
+    """Σ B(a, b) over the pairs with a before b (Blázsik et al.). O(n²).
+
+    A depot stands first, and is reached again at the end, so transports to it count as well.
+    """
+    total = 0.0
+    for i in range(len(tour)):
+        for j in range(i + 1, len(tour)):
+            total += profits[tour[i], tour[j]]
+        if has_depot:
+            total += profits[tour[i], tour[0]]
+    return total

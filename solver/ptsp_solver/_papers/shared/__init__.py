@@ -1,0 +1,1 @@
+"""Moves, parameters and limits that several papers have in common."""
