@@ -20,8 +20,9 @@ import numpy as np
 import ptsp_solver
 from ptsp_sql._api.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._formats.options import DETECT
+from ptsp_sql._model.run import RunRecord
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import RunRecord, add_runs
+from ptsp_sql._store.runs import add_runs
 
 N, TOURS, TARGET, REPEATS = 1000, 10_000, 0.2, 5
 PROBABILITIES = (0.5, 0.1, 0.01)

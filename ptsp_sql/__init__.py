@@ -59,12 +59,12 @@ if TYPE_CHECKING:
     from ptsp_sql._api.solving import solve as solve
     from ptsp_sql._api.synthetic import generate_instance as generate_instance
     from ptsp_sql._api.synthetic import generate_scenario as generate_scenario
-    from ptsp_sql._errors import InputError as InputError
-    from ptsp_sql._errors import PtspError as PtspError
-    from ptsp_sql._errors import PtspWarning as PtspWarning
-    from ptsp_sql._errors import StoreBusyError as StoreBusyError
-    from ptsp_sql._errors import StoreError as StoreError
     from ptsp_sql._formats.options import ReadOptions as ReadOptions
+    from ptsp_sql._model.errors import InputError as InputError
+    from ptsp_sql._model.errors import PtspError as PtspError
+    from ptsp_sql._model.errors import PtspWarning as PtspWarning
+    from ptsp_sql._model.errors import StoreBusyError as StoreBusyError
+    from ptsp_sql._model.errors import StoreError as StoreError
 else:
     from ptsp_sql._lazy import lazy_exports
 

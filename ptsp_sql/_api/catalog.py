@@ -10,7 +10,7 @@ import ptsp_solver
 import ptsp_sql._sql_methods  # noqa: F401  (registers them)
 from ptsp_solver import Algorithm, Kind
 from ptsp_sql._api.inputs import solver_errors
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.attachment import connected
 from ptsp_sql._store.location import Db, store_path

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._statistics import tables
 from ptsp_sql._statistics.cautions import cautions, counted
 from ptsp_sql._statistics.tables import Procedure

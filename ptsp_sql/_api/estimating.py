@@ -11,20 +11,21 @@ from ptsp_sql import _formats
 from ptsp_sql._api.inputs import InstanceLike, depot_position
 from ptsp_sql._api.plans import resolve_customers
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._errors import InputError, PtspError
 from ptsp_sql._formats.dates import parse_dates
 from ptsp_sql._formats.headers import normal
 from ptsp_sql._formats.messages import listed, shown, warn
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, source_name, stem
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._planning import frequencies
 from ptsp_sql._planning.history import NEVER, History, build_history
 from ptsp_sql._planning.period import WEEK, DateLike, Days, Period, Weekdays, as_date, weekday_names
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.scenarios import ScenarioRecord, add_scenario
+from ptsp_sql._store.scenarios import add_scenario
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -14,9 +14,9 @@ from ptsp_sql._api.inputs import (
     solver_errors,
 )
 from ptsp_sql._api.setting import resolve_setting
-from ptsp_sql._errors import PtspError, PtspWarning, StoreError
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source
+from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
 from ptsp_sql._store.access import require_store, writing
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.tours import add_tours

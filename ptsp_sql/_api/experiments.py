@@ -21,7 +21,7 @@ from ptsp_sql._experiments.plan import PlannedRun, read_plan
 from ptsp_sql._experiments.processes import on_processes, usable_cores
 from ptsp_sql._experiments.recorder import Recorder, register, stored_statuses
 from ptsp_sql._experiments.task import Task, pack
-from ptsp_sql._formats.extras import require
+from ptsp_sql._model.extras import require
 from ptsp_sql._store.access import require_store, require_usable
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C

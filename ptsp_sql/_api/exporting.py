@@ -8,8 +8,8 @@ import numpy as np
 
 from ptsp_sql import _formats
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._errors import PtspError
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.instances import find_instance, load_instance
 from ptsp_sql._store.location import Db

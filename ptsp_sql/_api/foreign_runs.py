@@ -24,17 +24,17 @@ from ptsp_sql._api.inputs import (
     solver_errors,
 )
 from ptsp_sql._api.setting import Setting, resolve_setting, store_runs
-from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.foreign_table import read_rows
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
+from ptsp_sql._model.fingerprint import fingerprint
+from ptsp_sql._model.provenance import version
+from ptsp_sql._model.run import RunRecord
 from ptsp_sql._store.access import require_usable, writing
-from ptsp_sql._store.fingerprint import fingerprint
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.provenance import version
-from ptsp_sql._store.runs import RunRecord
 
 _SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"
 _NUMBERS = {

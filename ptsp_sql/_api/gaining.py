@@ -18,16 +18,18 @@ from ptsp_sql._api.inputs import (
 )
 from ptsp_sql._api.plans import resolve_plan
 from ptsp_sql._api.setting import Setting
-from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.provenance import now
+from ptsp_sql._model.run import RunRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._store.access import require_store
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.provenance import now
-from ptsp_sql._store.runs import RunRecord, add_runs
-from ptsp_sql._store.scenarios import ScenarioRecord
+from ptsp_sql._store.runs import add_runs
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import save
-from ptsp_sql._store.tours import Tour, add_tours
+from ptsp_sql._store.tours import add_tours
 
 _ROUNDING = 1e-12
 

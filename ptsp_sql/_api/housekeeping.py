@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError
-from ptsp_sql._formats.output import printable
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.text import printable
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.experiments import find_experiment
 from ptsp_sql._store.instances import find_instance

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from ptsp_solver import Metric
 from ptsp_sql._api.inputs import InstanceLike, Probabilities, resolve_instance, resolve_scenario
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.limits import check_matrix_size
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._store import scenarios
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.instances import InstanceRecord
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
 from ptsp_sql._store.session import Session

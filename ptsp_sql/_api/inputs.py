@@ -13,17 +13,19 @@ import numpy as np
 
 from ptsp_solver import Kind, Metric, Problem, SolverError
 from ptsp_sql import _formats
-from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._formats.metrics import find_metric, with_metric
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.sources import Source, stem
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.instance import InstanceData, InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import InstanceRecord, find_instance, load_instance
+from ptsp_sql._store.instances import find_instance, load_instance
 from ptsp_sql._store.location import Db, store_path
 from ptsp_sql._store.names import as_id
-from ptsp_sql._store.scenarios import ScenarioRecord, load_scenario
-from ptsp_sql._store.tours import Tour, load_tour
+from ptsp_sql._store.scenarios import load_scenario
+from ptsp_sql._store.tours import load_tour
 
 InstanceLike: TypeAlias = Source | Sequence[Sequence[float]] | int
 """A file, frame or array, or a stored instance's name or id."""

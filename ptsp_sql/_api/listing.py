@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.experiments import find_experiment
 from ptsp_sql._store.instances import find_instance

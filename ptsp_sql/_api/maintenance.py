@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import exclusive, reading, take_in_spool
 from ptsp_sql._store.location import Db, real_path, store_path
 from ptsp_sql._store.merge import merge_from

@@ -17,16 +17,15 @@ from ptsp_sql._api.inputs import (
     resolve_tour,
     stored_tour_id,
 )
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.options import ReadOptions
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceData, InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.legs import Legs
 from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.instances import InstanceRecord
 from ptsp_sql._store.location import Db, store_path
-from ptsp_sql._store.scenarios import ScenarioRecord
-from ptsp_sql._store.tours import Tour
 
 
 @dataclass(frozen=True, eq=False)

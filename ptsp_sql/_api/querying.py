@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.attachment import is_interruption
 from ptsp_sql._store.guard import require_reading, translated

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from ptsp_solver import Progress
 from ptsp_sql._api.listing import get_run
 from ptsp_sql._api.solving import Solution, solve
-from ptsp_sql._errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.provenance import version
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.provenance import version
 
 
 def repeat_run(

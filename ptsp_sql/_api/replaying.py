@@ -21,12 +21,12 @@ from ptsp_sql._formats.messages import warn
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, source_name
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.history import build_history
 from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits
 from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.scenarios import ScenarioRecord
-from ptsp_sql._store.tours import Tour
 
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
 _SIMULATED_NODES = 2_000_000

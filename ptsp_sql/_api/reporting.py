@@ -9,16 +9,16 @@ import polars as pl
 from ptsp_sql._api.comparing import analyse, load_results
 from ptsp_sql._api.plotting import load_map
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.atomic import format_suffix, write_file
-from ptsp_sql._formats.extras import PACKAGES, require
 from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, write_table
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.extras import PACKAGES, require
+from ptsp_sql._model.provenance import version
 from ptsp_sql._reports.rounding import FOR_READING, rounded
 from ptsp_sql._statistics.choices import TABLES
 from ptsp_sql._statistics.tables import Procedure
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.provenance import version
 from ptsp_sql._store.scripts import literal, statement
 from ptsp_sql._store.session import Session
 

@@ -12,7 +12,6 @@ from ptsp_sql import _formats
 from ptsp_sql._api.inputs import InstanceLike, Probabilities, ScenarioLike, TourLike
 from ptsp_sql._api.plans import leg_lengths, resolve_plan
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.atomic import format_suffix, write_file
 from ptsp_sql._formats.export import node_columns
 from ptsp_sql._formats.geojson import route_features
@@ -20,9 +19,11 @@ from ptsp_sql._formats.labels import Positions, positions_in
 from ptsp_sql._formats.messages import warn
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.output import distinct_names, json_text, table_format_of, write_table
+from ptsp_sql._formats.output import table_format_of, write_table
 from ptsp_sql._formats.sources import Source, source_name
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.text import distinct_names, json_text
 from ptsp_sql._planning.history import described
 from ptsp_sql._planning.legs import Visits, driven_legs
 from ptsp_sql._planning.period import DateLike, as_date, day_number

@@ -17,12 +17,15 @@ from ptsp_sql._api.inputs import (
 )
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.sources import Source
-from ptsp_sql._store.instances import InstanceRecord, Named, add_instance
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.run import RunRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
+from ptsp_sql._store.instances import Named, add_instance
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.runs import RunIds, RunRecord, add_runs
-from ptsp_sql._store.scenarios import ScenarioRecord, add_scenario
+from ptsp_sql._store.runs import RunIds, add_runs
+from ptsp_sql._store.scenarios import add_scenario
 from ptsp_sql._store.session import Session
-from ptsp_sql._store.tours import Tour
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,15 +24,16 @@ from ptsp_sql._api.inputs import (
 )
 from ptsp_sql._api.setting import resolve_setting
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.provenance import now
+from ptsp_sql._model.run import TRACE, RunRecord
 from ptsp_sql._store.access import require_usable
 from ptsp_sql._store.instances import Named
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.provenance import now
-from ptsp_sql._store.runs import TRACE, RunIds, RunRecord, add_runs
+from ptsp_sql._store.runs import RunIds, add_runs
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
 

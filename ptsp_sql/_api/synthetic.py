@@ -6,13 +6,14 @@ from ptsp_sql._api.generating import generated, generated_probabilities, generat
 from ptsp_sql._api.importing import Instance, Scenario, store_and_describe
 from ptsp_sql._api.inputs import InstanceLike, depot_position, resolve_instance
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.instances import InstanceRecord
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.scenarios import ScenarioRecord, add_scenario
+from ptsp_sql._store.scenarios import add_scenario
 
 
 def generate_instance(

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.location import Db, real_path, store_path
 
 

@@ -7,7 +7,7 @@ import click
 import ptsp_sql
 from ptsp_sql._cli.options import prints_table, table_format
 from ptsp_sql._cli.printing import emit, fields_of, print_fields, print_rows
-from ptsp_sql._formats.output import cell_text
+from ptsp_sql._model.text import cell_text
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,7 +5,7 @@ import click
 import ptsp_sql
 from ptsp_sql._cli.options import object_format, table_format
 from ptsp_sql._cli.printing import emit, fields_of, print_fields, print_rows
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 
 @click.command()

@@ -8,7 +8,7 @@ import ptsp_sql
 from ptsp_sql._cli.options import reads_files, scenario_options, stacked, table_format, table_output
 from ptsp_sql._cli.printing import emit, note, print_frame
 from ptsp_sql._cli.progress import announce_compilation, progress_display
-from ptsp_sql._formats.output import json_text
+from ptsp_sql._model.text import json_text
 
 if TYPE_CHECKING:
     import polars as pl

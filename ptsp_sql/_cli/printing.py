@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from ptsp_sql._formats.output import cell_text, json_text, printable, render_table, write_table
+from ptsp_sql._formats.output import render_table, write_table
+from ptsp_sql._model.text import cell_text, json_text, printable
 
 if TYPE_CHECKING:
     import polars as pl

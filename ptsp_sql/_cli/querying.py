@@ -6,7 +6,7 @@ import click
 
 from ptsp_sql._cli.options import pairs, table_format, table_output
 from ptsp_sql._cli.printing import print_frame, print_rows
-from ptsp_sql._errors import InputError
+from ptsp_sql._model.errors import InputError
 
 
 @click.command()

@@ -13,7 +13,7 @@ import click
 
 from ptsp_sql._cli.printing import note
 from ptsp_sql._cli.table_of_commands import COMMANDS, GROUPS
-from ptsp_sql._errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError, PtspWarning
 
 INTERRUPTED = 130
 """The exit status by which shells know that Ctrl-C ended a command."""

@@ -20,7 +20,7 @@ from ptsp_sql._cli.options import (
 from ptsp_sql._cli.printing import emit, print_fields
 from ptsp_sql._cli.progress import announce_compilation, progress_display
 from ptsp_sql._cli.root import INTERRUPTED
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 asks_first = click.option("-y", "--yes", is_flag=True, help="Don't ask first.")
 

@@ -9,11 +9,11 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from ptsp_sql._errors import PtspError, PtspWarning
 from ptsp_sql._experiments.task import Attempt, Attempts, Task, described, drained, perform
-from ptsp_sql._formats.extras import require
-from ptsp_sql._logs import silenced
-from ptsp_sql._store.provenance import version
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.extras import require
+from ptsp_sql._model.logs import silenced
+from ptsp_sql._model.provenance import version
 
 _CONNECT_SECONDS = 10
 _SECONDS_AHEAD, _FEWEST_AHEAD, _MOST_AHEAD = 2.0, 4, 500

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from ptsp_solver import Algorithm, Kind, algorithms, find_algorithm
 from ptsp_solver._registry import find_construction
 from ptsp_solver._solve import ITERATIONS, THREADS, TIME_LIMIT
-from ptsp_sql._errors import PtspError
 from ptsp_sql._experiments.section import Section, grid
 from ptsp_sql._experiments.task import Configuration
+from ptsp_sql._model.errors import PtspError
 
 RUN_KEYS = ("seeds", "time_limit", "iterations", "threads", "tags")
 """The file gives these for all algorithms, and an algorithm may give its own."""

@@ -5,9 +5,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import InstanceRecord, find_instance
+from ptsp_sql._store.instances import find_instance
 from ptsp_sql._store.location import Db, store_path
 from ptsp_sql._store.scenarios import find_scenario
 

@@ -13,9 +13,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from ptsp_sql._errors import PtspError
 from ptsp_sql._experiments import worker
 from ptsp_sql._experiments.task import Attempt, Attempts, Task, drained
+from ptsp_sql._model.errors import PtspError
 
 _TRIES = 3
 _REHEARSAL_SECONDS = 0.02

@@ -9,13 +9,13 @@ from ptsp_solver import Kind, Metric, Parameter
 from ptsp_sql._api.generating import generated, generated_probabilities, generated_scenario_name
 from ptsp_sql._api.inputs import depot_position, resolve_instance, resolve_scenario
 from ptsp_sql._api.setting import Setting, with_depot
-from ptsp_sql._errors import PtspError
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.section import Section, grid
 from ptsp_sql._formats.metrics import find_metric, with_metric
 from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._store.instances import InstanceRecord
-from ptsp_sql._store.scenarios import ScenarioRecord
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
 
 SETTING_KEYS = ("metric", "depot", "p", "scenarios", "read")
 """The file gives these for all instances, and an instance may give its own."""

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import ptsp_sql._sql_methods  # noqa: F401 (registers its algorithms)
 from ptsp_solver import Kind, Outcome, Problem, Progress, SolverError, solve
-from ptsp_sql._store.provenance import now, provenance
+from ptsp_sql._model.provenance import now, provenance
 
 
 class Configuration(NamedTuple):

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.numbers import Fault, Floats
+from ptsp_sql._model.errors import InputError
 
 ARRAY = "the array"
 

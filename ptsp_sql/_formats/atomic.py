@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:

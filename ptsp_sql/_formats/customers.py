@@ -16,7 +16,7 @@ from ptsp_sql._formats.numbers import (
 )
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.table import Table, first_true
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.instance import InstanceData
 
 _YES = ["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "depot", "ja", "wahr", "oui", "✓"]
 _NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "-", "customer", "nein", "falsch", "non"]

@@ -10,11 +10,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.grid import BLANKS, TOP_ROWS, Grid, make_grid
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.text import Text
+from ptsp_sql._model.errors import InputError
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _DECLARED = re.compile(r'"?sep=([\t -~])"?[ \t]*\n', re.IGNORECASE)

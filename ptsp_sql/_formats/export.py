@@ -8,17 +8,18 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from ptsp_solver import Metric
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.atomic import format_suffix, write_file
 from ptsp_sql._formats.geojson import route_features
 from ptsp_sql._formats.labels import Positions
-from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, distinct_names, json_text, write_table
+from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, write_table
 from ptsp_sql._formats.probabilities import read_probabilities
 from ptsp_sql._formats.records import is_json
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib_export import instance_text, tour_text
 from ptsp_sql._formats.tsplib_syntax import is_tsplib
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.text import distinct_names, json_text
 
 
 def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike) -> None:

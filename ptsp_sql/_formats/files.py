@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
+from ptsp_sql._model.errors import InputError
 
 _CHUNK = 2**20
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError
 from ptsp_sql._formats.labels import Positions
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceData
 
 
 def route_features(

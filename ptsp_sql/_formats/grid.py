@@ -10,9 +10,9 @@ import polars as pl
 import polars.selectors as cs
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.messages import EmptyError, shown
+from ptsp_sql._model.errors import InputError
 
 BLANKS = " \t\n\r\x0b\x0c\x00\xa0\u2007\u202f\u200b\u3000\ufeff"
 TOP_ROWS = 50

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ptsp_solver import Metric
-from ptsp_sql._errors import InputError, PtspError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.customers import read_customers
@@ -33,7 +32,8 @@ from ptsp_sql._formats.table import Table, find_header, find_table, no_header, t
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib import read_tsplib
 from ptsp_sql._formats.tsplib_syntax import is_tsplib
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.instance import InstanceData
 
 _COORDINATES = ({"x", "y"}, {"lat", "lon"})
 _COORDINATE_COLUMNS = "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column)"

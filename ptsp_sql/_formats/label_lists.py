@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.dates import without_times
 from ptsp_sql._formats.delimited import line_grid
 from ptsp_sql._formats.grid import BLANKS, Grid
@@ -21,6 +20,7 @@ from ptsp_sql._formats.options import DETECT, ReadOptions
 from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
 from ptsp_sql._formats.table import Table, find_header, no_header, table_under
 from ptsp_sql._formats.text import Text
+from ptsp_sql._model.errors import InputError
 
 
 class LabelList(NamedTuple):

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.messages import listed, shown
 from ptsp_sql._formats.numbers import Fault
 from ptsp_sql._formats.table import Table, first_true
+from ptsp_sql._model.errors import InputError
 
 Positions = NDArray[np.int64]
 

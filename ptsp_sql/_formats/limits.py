@@ -1,6 +1,6 @@
 """Sizes beyond which input is refused, before the memory for it is asked for."""
 
-from ptsp_sql._errors import InputError
+from ptsp_sql._model.errors import InputError
 
 MAX_NODES = 2_000_000
 MAX_MATRIX_NODES = 10_000

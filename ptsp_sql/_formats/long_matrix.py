@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.headers import normal
 from ptsp_sql._formats.labels import positions_in, table_labels
@@ -11,6 +10,7 @@ from ptsp_sql._formats.messages import listed, shown
 from ptsp_sql._formats.numbers import are_numbers, parse_numbers
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.table import Table
+from ptsp_sql._model.errors import InputError
 
 
 def read_long(table: Table, meaning: Meaning, options: ReadOptions) -> Matrix:

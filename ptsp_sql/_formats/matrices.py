@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.grid import Grid
@@ -20,6 +19,7 @@ from ptsp_sql._formats.table import find_table, no_header
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib import read_tsplib
 from ptsp_sql._formats.tsplib_syntax import is_tsplib
+from ptsp_sql._model.errors import InputError
 
 
 def read_profits(source: Source, labels: Sequence[str], options: ReadOptions = DETECT) -> Floats:

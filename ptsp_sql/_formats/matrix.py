@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.labels import positions_in
 from ptsp_sql._formats.messages import listed, warn
 from ptsp_sql._formats.numbers import Fault, Floats, check_range
+from ptsp_sql._model.errors import InputError
 
 Meaning = Literal["distance", "profit"]
 

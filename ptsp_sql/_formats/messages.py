@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ptsp_sql._errors import InputError, PtspError, PtspWarning
-from ptsp_sql._formats.output import printable
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
+from ptsp_sql._model.text import printable
 
 
 class EmptyError(InputError):

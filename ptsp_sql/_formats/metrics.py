@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ptsp_solver import Metric
-from ptsp_sql._errors import InputError, PtspError
 from ptsp_sql._formats.messages import shown, warn
 from ptsp_sql._formats.numbers import Floats, check_range
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.instance import InstanceData
 
 THREE_DIMENSIONAL = {Metric.EUC_3D, Metric.MAN_3D, Metric.MAX_3D}
 _ANY_DIMENSION = {Metric.EUCLIDEAN, Metric.MANHATTAN}

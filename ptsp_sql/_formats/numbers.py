@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.grid import Grid
 from ptsp_sql._formats.messages import shown, warn
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.table import Table, first_true
+from ptsp_sql._model.errors import InputError
 
 Floats = NDArray[np.float64]
 Fault = Callable[[str, int], InputError]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 
 def _option(description: str, *choices: str) -> Any:

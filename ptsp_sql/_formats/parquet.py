@@ -7,9 +7,9 @@ import sys
 
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.messages import shown
+from ptsp_sql._model.errors import InputError
 
 _TOO_LARGE = 3
 

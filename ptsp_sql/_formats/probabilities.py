@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.customers import find_depot
 from ptsp_sql._formats.grid import Grid
@@ -18,6 +17,7 @@ from ptsp_sql._formats.table import Table, find_table, no_header
 from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib import read_tsplib
 from ptsp_sql._formats.tsplib_syntax import is_tsplib
+from ptsp_sql._model.errors import InputError
 
 
 def read_probabilities(

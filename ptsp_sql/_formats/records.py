@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.grid import Grid, from_frame
-from ptsp_sql._formats.output import cell_text
 from ptsp_sql._formats.text import Text
+from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.text import cell_text
 
 _START = re.compile(r'\s*(\{\s*"|\[\s*[\[{"\]]|\[\s*\d+\s*(,|\]\s*$))')
 

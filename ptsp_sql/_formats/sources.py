@@ -8,7 +8,6 @@ from typing import Any, TypeAlias, TypeVar
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.delimited import read_delimited
 from ptsp_sql._formats.files import read_bytes
 from ptsp_sql._formats.grid import Grid, from_frame
@@ -19,6 +18,7 @@ from ptsp_sql._formats.records import is_json, read_json
 from ptsp_sql._formats.table import NoTableError
 from ptsp_sql._formats.text import Text, decode
 from ptsp_sql._formats.workbook import read_sheets
+from ptsp_sql._model.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | pl.DataFrame | NDArray[Any]
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.grid import TOP_ROWS, Grid
 from ptsp_sql._formats.labels import check_distinct, clean_labels, positions_in
@@ -17,6 +16,7 @@ from ptsp_sql._formats.messages import shown
 from ptsp_sql._formats.numbers import Fault, are_numbers, parse_numbers
 from ptsp_sql._formats.options import ReadOptions
 from ptsp_sql._formats.table import ends_in_totals, first_true
+from ptsp_sql._model.errors import InputError
 
 
 class Layout(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.messages import shown
 from ptsp_sql._formats.numbers import Floats
 from ptsp_sql._formats.table import first_true
 from ptsp_sql._formats.text import Text
+from ptsp_sql._model.errors import InputError
 
 _SPACES = str.maketrans(dict.fromkeys("\n\t\x0b\x0c\xa0", " "))
 _WORD = re.compile(r"[^ \n\t\x0b\x0c\xa0]+")

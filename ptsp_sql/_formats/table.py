@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats.grid import TOP_ROWS, Grid
 from ptsp_sql._formats.headers import Spellings, normal
 from ptsp_sql._formats.messages import listed, shown, warn
 from ptsp_sql._formats.options import ReadOptions, flag
-from ptsp_sql._formats.output import distinct_names
+from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.text import distinct_names
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 _UNIT = re.compile(

@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import NamedTuple
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.messages import EmptyError, shown, warn
+from ptsp_sql._model.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = {

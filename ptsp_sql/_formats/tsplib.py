@@ -14,7 +14,7 @@ from ptsp_sql._formats.text import Text
 from ptsp_sql._formats.tsplib_notes import noted_columns, with_noted_labels
 from ptsp_sql._formats.tsplib_sections import Nodes, read_nodes, read_weights
 from ptsp_sql._formats.tsplib_syntax import TsplibFile, parse
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.instance import InstanceData
 
 _TYPES = {"", "TSP", "ATSP", "PTSP", "HPPIT"}
 _OTHER_PROBLEMS = {

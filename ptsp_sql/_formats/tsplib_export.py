@@ -12,10 +12,10 @@ from ptsp_solver import Metric
 from ptsp_sql._formats.labels import Positions, numbered
 from ptsp_sql._formats.metrics import TSPLIB_METRICS
 from ptsp_sql._formats.numbers import Floats
-from ptsp_sql._formats.output import json_text, printable
 from ptsp_sql._formats.tsplib_notes import reordered
 from ptsp_sql._formats.tsplib_syntax import NOTE, node_numbers
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.text import json_text, printable
 
 _ROUNDED = {Metric.EUCLIDEAN: "EUC", Metric.MANHATTAN: "MAN"}
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from ptsp_sql._formats.labels import Positions
 from ptsp_sql._formats.tsplib_syntax import TsplibFile, node_numbers
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.instance import InstanceData
 
 
 def with_noted_labels(file: TsplibFile, data: InstanceData) -> InstanceData:

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
 from ptsp_sql._formats.labels import Positions, numbered
 from ptsp_sql._formats.messages import shown
 from ptsp_sql._formats.stream import Stream
 from ptsp_sql._formats.text import Text
+from ptsp_sql._model.errors import InputError
 
 NOTE = "ptsp-sql"
 """Opens a comment that carries what TSPLIB has no field for: `ptsp-sql KEY JSON`."""

@@ -9,12 +9,12 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits
-from ptsp_sql._formats.extras import require
 from ptsp_sql._formats.files import chunks
 from ptsp_sql._formats.grid import Grid, make_grid
 from ptsp_sql._formats.messages import library_errors, listed, shown
+from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.extras import require
 
 # A filled cell's reference. One group to a pattern, and a literal first, make the search quick.
 _FILLED_CELL = rb"""r=(?<=\sr=)["']%b["'][^<>/]*>"""

@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._errors import PtspError
-from ptsp_sql._formats.extras import require
-from ptsp_sql._formats.output import cell_text
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.extras import require
+from ptsp_sql._model.text import cell_text
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_575, 16_384, 32_767
 _MAX_EXACT_INTEGER = 10**15

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 Days: TypeAlias = NDArray[np.int64]
 """Dates, as days since 1970-01-01."""

@@ -11,8 +11,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ptsp_sql._errors import PtspWarning
-from ptsp_sql._formats.output import printable
+from ptsp_sql._model.errors import PtspWarning
+from ptsp_sql._model.text import printable
 
 INK, MUTED = "#1c2530", "#5d6b7a"
 # These stay apart for most readers with a colour deficiency. Dashes repeat them for more series.

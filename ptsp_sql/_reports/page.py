@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 import polars as pl
 
-from ptsp_sql._formats.output import cell_text, printable
+from ptsp_sql._model.text import cell_text, printable
 from ptsp_sql._reports import charts, rounding
 from ptsp_sql._reports.canvas import colour
 from ptsp_sql._reports.tour_picture import TourMap, tour_picture

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._statistics import inference
 from ptsp_sql._statistics.choices import CORRECTIONS, TESTS
 

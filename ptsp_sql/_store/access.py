@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from ptsp_sql._errors import PtspWarning, StoreBusyError, StoreError
+from ptsp_sql._model.errors import PtspWarning, StoreBusyError, StoreError
 from ptsp_sql._store import schema
 from ptsp_sql._store.attachment import is_interruption, opened
 from ptsp_sql._store.location import Db, require_writable, spool_folder, spooled, store_path

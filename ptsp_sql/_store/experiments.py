@@ -1,7 +1,7 @@
 """Experiments in the store."""
 
-from ptsp_sql._errors import PtspError
-from ptsp_sql._formats.output import printable
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.text import printable
 from ptsp_sql._store.names import suggestion
 from ptsp_sql._store.session import Session
 

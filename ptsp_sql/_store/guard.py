@@ -16,8 +16,8 @@ from sqlglot.dialects.duckdb import DuckDB
 from sqlglot.errors import ParseError, SqlglotError
 from sqlglot.tokenizer_core import Token, TokenType
 
-from ptsp_sql._errors import PtspError
-from ptsp_sql._logs import silenced
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.logs import silenced
 
 _READS = (exp.Query, exp.Values, exp.Table, exp.Describe, exp.Summarize, exp.Show, exp.Pivot)
 _WRITES = (exp.DML, exp.DDL, exp.Copy, exp.Into, exp.Command)

@@ -1,19 +1,16 @@
 """Instances, into and out of the store."""
 
 import io
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from ptsp_solver import Kind, Metric
-from ptsp_sql._errors import PtspError
-from ptsp_sql._formats.output import printable
-from ptsp_sql._instance_data import InstanceData
-from ptsp_sql._store.fingerprint import fingerprint
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceData, InstanceRecord, node_number, node_position
+from ptsp_sql._model.text import printable
 from ptsp_sql._store.names import as_id, new_instance_name, suggestion
 from ptsp_sql._store.session import Session
 
@@ -23,36 +20,6 @@ class Named(NamedTuple):
 
     id: int
     name: str
-
-
-@dataclass(frozen=True, eq=False)
-class InstanceRecord:
-    """An instance as any store would keep it."""
-
-    data: InstanceData
-    extra: list[str] | None
-    """The user's other columns as JSON. It is kept, since decoding and encoding may change it."""
-
-    @classmethod
-    def of(cls, data: InstanceData) -> "InstanceRecord":
-        if data.extra is None or not data.extra.width:
-            return cls(data, None)
-        return cls(data, data.extra.write_ndjson().split("\n")[:-1])
-
-    def changed(self, **fields: Any) -> "InstanceRecord":
-        return replace(self, data=replace(self.data, **fields))
-
-    @property
-    def problem(self) -> Kind:
-        return Kind.PTSP if self.data.profits is None else Kind.HPPIT
-
-    @cached_property
-    def fingerprint(self) -> str:
-        data = self.data
-        arrays = data.coordinates, data.matrix, data.profits, data.probabilities
-        return fingerprint(
-            data.labels, data.metric.value, *arrays, node_number(data.depot), self.extra
-        )
 
 
 def add_instance(session: Session, record: InstanceRecord, name: str | None = None) -> Named:
@@ -146,12 +113,3 @@ def _insert(session: Session, record: InstanceRecord, name: str) -> Named:
 
 def _decoded(objects: list[str]) -> pl.DataFrame:
     return pl.read_ndjson(io.StringIO("\n".join(objects)), infer_schema_length=None)
-
-
-def node_number(position: int | None) -> int | None:
-    """The store numbers nodes from 1, as TSPLIB and DuckDB's lists do."""
-    return None if position is None else int(position) + 1
-
-
-def node_position(number: int | None) -> int | None:
-    return None if number is None else number - 1

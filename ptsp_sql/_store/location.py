@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from ptsp_sql._errors import StoreError
+from ptsp_sql._model.errors import StoreError
 
 Db: TypeAlias = str | os.PathLike[str] | None
 """A store's path. None stands for $PTSP_DB, or else ./ptsp.duckdb."""

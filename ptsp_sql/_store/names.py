@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from itertools import chain, count
 from numbers import Integral
 
-from ptsp_sql._errors import PtspError, PtspWarning
-from ptsp_sql._formats.output import printable
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.text import printable
 from ptsp_sql._store.session import Session
 
 

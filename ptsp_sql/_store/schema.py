@@ -9,7 +9,7 @@ import re
 from itertools import count
 from pathlib import Path
 
-from ptsp_sql._errors import StoreError
+from ptsp_sql._model.errors import StoreError
 from ptsp_sql._store import scripts
 from ptsp_sql._store.attachment import attach, not_a_store, opened
 from ptsp_sql._store.location import draft_of, publish

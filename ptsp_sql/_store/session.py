@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ptsp_sql._formats.output import distinct_names
+from ptsp_sql._model.text import distinct_names
 from ptsp_sql._store.scripts import identifier, statement
 
 if TYPE_CHECKING:

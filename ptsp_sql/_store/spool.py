@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
-from ptsp_sql._errors import PtspWarning, StoreError
+from ptsp_sql._model.errors import PtspWarning, StoreError
 from ptsp_sql._store import schema
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.attachment import opened

@@ -1,19 +1,15 @@
 """Tours, into and out of the store."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from ptsp_sql._errors import PtspError
-from ptsp_sql._store.fingerprint import fingerprint
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.fingerprint import fingerprint
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._store.names import as_id
 from ptsp_sql._store.session import Session
-
-Tour: TypeAlias = NDArray[np.int64]
-"""Positions in an instance's labels, counted from 0."""
 
 
 def add_tours(session: Session, tours: Sequence[tuple[int, Tour]]) -> list[int]:

@@ -3,7 +3,7 @@ import warnings
 import pytest
 import xlsxwriter
 
-from ptsp_sql._errors import PtspWarning
+from ptsp_sql._model.errors import PtspWarning
 
 
 @pytest.fixture(autouse=True)

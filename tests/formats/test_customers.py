@@ -5,8 +5,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._formats import ReadOptions, read_instance
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 
 CLEAN = "id,lat,lon,p,depot\n007,48.125,17.5,1,yes\nNA,49.25,-18.75,0.35,\n"
 CLEAN += "Žilina,49.25,-18.75,0.123,no\n"

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from ptsp_solver import Metric
-from ptsp_sql._errors import InputError, PtspError
 from ptsp_sql._formats import read_instance, read_tour, write_instance, write_tour
 from ptsp_sql._formats.grid import BLANKS
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.instance import InstanceData
 
-pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql._errors.PtspWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql._model.errors.PtspWarning")
 
 AWKWARD = [
     "007",

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import (
     ReadOptions,
     read_instance,
@@ -17,8 +16,9 @@ from ptsp_sql._formats import (
     read_profits,
     read_tour,
 )
+from ptsp_sql._model.errors import InputError
 
-pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql._errors.PtspWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql._model.errors.PtspWarning")
 
 LABELS = ["1", "2", "3"]
 READERS = [

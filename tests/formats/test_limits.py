@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import limits, read_instance
+from ptsp_sql._model.errors import InputError
 
 CAPPED = """
 import resource, sys
-from ptsp_sql._errors import InputError
+from ptsp_sql._model.errors import InputError
 from ptsp_sql._formats import read_instance
 
 # The cap is on top of what the libraries and their threads take for a small file.

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._formats import ReadOptions, read_instance, read_probabilities, read_profits
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 
 VALUES = [[0, 1.5, 2], [3, 0, 4], [5, 60, 0]]
 SQUARE = ",A,B,C\nA,0,1.5,2\nB,3,0,4\nC,5,60,0\n"

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._errors import InputError
 from ptsp_sql._formats import ReadOptions, read_orders
+from ptsp_sql._model.errors import InputError
 
 SPELLINGS = [
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d. %m. %Y", "%d/%m/%y", "%m/%d/%Y"),

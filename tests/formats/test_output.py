@@ -14,9 +14,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._errors import PtspError, PtspWarning
-from ptsp_sql._formats.extras import require
-from ptsp_sql._formats.output import printable, render_table, write_table
+from ptsp_sql._formats.output import render_table, write_table
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.extras import require
+from ptsp_sql._model.text import printable
 
 
 def test_json_is_strict_for_any_duckdb_value():

@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 import truth
-from ptsp_sql._errors import InputError, PtspError, PtspWarning
 from ptsp_sql._formats import read_instance, read_tour
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 
 HEAD = "NAME : other\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\n"
 NODES = "NODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n"

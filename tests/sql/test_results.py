@@ -6,8 +6,9 @@ import pytest
 
 import ptsp_sql
 from ptsp_sql._api.setting import resolve_setting
+from ptsp_sql._model.run import RunRecord
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import RunRecord, add_runs
+from ptsp_sql._store.runs import add_runs
 from ptsp_sql._store.scripts import definitions
 
 

@@ -13,10 +13,11 @@ import truth
 from ptsp_solver import Metric
 from ptsp_sql._api.inputs import build_problem
 from ptsp_sql._formats import read_instance, read_tour
-from ptsp_sql._instance_data import InstanceData
+from ptsp_sql._model.instance import InstanceData, InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._store.attachment import connected
-from ptsp_sql._store.instances import InstanceRecord, add_instance
-from ptsp_sql._store.scenarios import ScenarioRecord, add_scenario
+from ptsp_sql._store.instances import add_instance
+from ptsp_sql._store.scenarios import add_scenario
 from ptsp_sql._store.schema import migrate
 from ptsp_sql._store.tours import add_tours
 

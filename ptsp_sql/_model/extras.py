@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-from ptsp_sql._errors import PtspError
+from ptsp_sql._model.errors import PtspError
 
 PACKAGES = {
     "excel": ("fastexcel", "xlsxwriter"),

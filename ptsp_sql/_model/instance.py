@@ -1,0 +1,75 @@
+"""An instance in memory: what readers produce, and what the store keeps."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ptsp_solver import Kind, Metric
+from ptsp_sql._model.fingerprint import fingerprint
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceData:
+    """Validated content. Every array and frame lists the nodes in the order of `labels`."""
+
+    name: str
+    labels: list[str]
+    metric: Metric
+    coordinates: NDArray[np.float64] | None = None
+    """Shape (n, 2) or (n, 3), as `Metric` defines them. With a matrix they serve plots only."""
+    matrix: NDArray[np.float64] | None = None
+    """Shape (n, n) with a zero diagonal; given exactly when the metric is explicit."""
+    profits: NDArray[np.float64] | None = None
+    """Shape (n, n) with a zero diagonal; makes the problem HPPIT."""
+    probabilities: NDArray[np.float64] | None = None
+    """The file's own scenario."""
+    depot: int | None = None
+    """The position in `labels` of the node that the file marks as the depot."""
+    extra: pl.DataFrame | None = None
+    """The user's other columns."""
+    geographic: bool = False
+    """Whether the coordinates are longitude and latitude, in degrees."""
+    comment: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceRecord:
+    """An instance as any store would keep it."""
+
+    data: InstanceData
+    extra: list[str] | None
+    """The user's other columns as JSON. It is kept, since decoding and encoding may change it."""
+
+    @classmethod
+    def of(cls, data: InstanceData) -> "InstanceRecord":
+        if data.extra is None or not data.extra.width:
+            return cls(data, None)
+        return cls(data, data.extra.write_ndjson().split("\n")[:-1])
+
+    def changed(self, **fields: Any) -> "InstanceRecord":
+        return replace(self, data=replace(self.data, **fields))
+
+    @property
+    def problem(self) -> Kind:
+        return Kind.PTSP if self.data.profits is None else Kind.HPPIT
+
+    @cached_property
+    def fingerprint(self) -> str:
+        data = self.data
+        arrays = data.coordinates, data.matrix, data.profits, data.probabilities
+        return fingerprint(
+            data.labels, data.metric.value, *arrays, node_number(data.depot), self.extra
+        )
+
+
+def node_number(position: int | None) -> int | None:
+    """The store numbers nodes from 1, as TSPLIB and DuckDB's lists do."""
+    return None if position is None else int(position) + 1
+
+
+def node_position(number: int | None) -> int | None:
+    return None if number is None else number - 1
