@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import ptsp_sql
 from ptsp_sql._cli.root import ptsp
 from ptsp_sql._cli.table_of_commands import COMMANDS
-from ptsp_sql._formats.output import render_table
+from ptsp_sql._formats.writers.tables import render_table
 
 NOTICE = "<!-- Written by docs/generate.py; run `make docs` after a change. -->\n"
 

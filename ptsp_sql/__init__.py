@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from ptsp_sql._api.solving import solve as solve
     from ptsp_sql._api.synthetic import generate_instance as generate_instance
     from ptsp_sql._api.synthetic import generate_scenario as generate_scenario
-    from ptsp_sql._formats.options import ReadOptions as ReadOptions
+    from ptsp_sql._formats.files.options import ReadOptions as ReadOptions
     from ptsp_sql._model.errors import InputError as InputError
     from ptsp_sql._model.errors import PtspError as PtspError
     from ptsp_sql._model.errors import PtspWarning as PtspWarning

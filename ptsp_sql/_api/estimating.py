@@ -11,11 +11,11 @@ from ptsp_sql import _formats
 from ptsp_sql._api.inputs import InstanceLike, depot_position
 from ptsp_sql._api.plans import resolve_customers
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._formats.dates import parse_dates
-from ptsp_sql._formats.headers import normal
-from ptsp_sql._formats.messages import listed, shown, warn
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, source_name, stem
+from ptsp_sql._formats.files.messages import listed, shown, warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.dates import parse_dates
+from ptsp_sql._formats.tables.headers import normal
+from ptsp_sql._formats.tables.sources import Source, source_name, stem
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.scenario import ScenarioRecord

@@ -14,8 +14,8 @@ from ptsp_sql._api.inputs import (
     solver_errors,
 )
 from ptsp_sql._api.setting import resolve_setting
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
 from ptsp_sql._store.access import require_store, writing
 from ptsp_sql._store.location import Db

@@ -26,8 +26,8 @@ from ptsp_sql._api.inputs import (
 from ptsp_sql._api.setting import Setting, resolve_setting, store_runs
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.foreign_table import read_rows
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.provenance import version

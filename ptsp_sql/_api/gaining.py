@@ -18,7 +18,7 @@ from ptsp_sql._api.inputs import (
 )
 from ptsp_sql._api.plans import resolve_plan
 from ptsp_sql._api.setting import Setting
-from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord

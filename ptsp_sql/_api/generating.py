@@ -10,7 +10,7 @@ import ptsp_solver
 from ptsp_solver import Metric, Parameter, Problem
 from ptsp_solver._model.parameter import Value
 from ptsp_sql._api.inputs import solver_errors
-from ptsp_sql._formats.limits import MAX_MATRIX_NODES, MAX_NODES
+from ptsp_sql._formats.files.limits import MAX_MATRIX_NODES, MAX_NODES
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData
 

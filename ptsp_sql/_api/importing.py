@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ptsp_solver import Metric
 from ptsp_sql._api.inputs import InstanceLike, Probabilities, resolve_instance, resolve_scenario
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._formats.limits import check_matrix_size
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source
+from ptsp_sql._formats.files.limits import check_matrix_size
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._store import scenarios

@@ -13,9 +13,9 @@ import numpy as np
 
 from ptsp_solver import Kind, Metric, Problem, SolverError
 from ptsp_sql import _formats
-from ptsp_sql._formats.metrics import find_metric, with_metric
-from ptsp_sql._formats.options import ReadOptions
-from ptsp_sql._formats.sources import Source, stem
+from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.places.metrics import find_metric, with_metric
+from ptsp_sql._formats.tables.sources import Source, stem
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord

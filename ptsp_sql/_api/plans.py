@@ -17,8 +17,8 @@ from ptsp_sql._api.inputs import (
     resolve_tour,
     stored_tour_id,
 )
-from ptsp_sql._formats.numbers import Floats
-from ptsp_sql._formats.options import ReadOptions
+from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord

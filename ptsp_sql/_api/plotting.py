@@ -8,7 +8,7 @@ import polars as pl
 
 from ptsp_sql._api.listing import get_run, get_trace
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._formats.atomic import format_suffix, write_file
+from ptsp_sql._formats.writers.atomic import format_suffix, write_file
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.extras import require
 from ptsp_sql._reports.rounding import with_digits

@@ -17,10 +17,10 @@ from ptsp_sql._api.inputs import (
     solver_errors,
 )
 from ptsp_sql._api.plans import Plan, leg_lengths, resolve_plan
-from ptsp_sql._formats.messages import warn
-from ptsp_sql._formats.numbers import Floats
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, source_name
+from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.numbers import Floats
+from ptsp_sql._formats.tables.sources import Source, source_name
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.history import build_history

@@ -9,8 +9,8 @@ import polars as pl
 from ptsp_sql._api.comparing import analyse, load_results
 from ptsp_sql._api.plotting import load_map
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._formats.atomic import format_suffix, write_file
-from ptsp_sql._formats.output import FORMAT_OF_SUFFIX, write_table
+from ptsp_sql._formats.writers.atomic import format_suffix, write_file
+from ptsp_sql._formats.writers.tables import FORMAT_OF_SUFFIX, write_table
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.extras import PACKAGES, require
 from ptsp_sql._model.provenance import version

@@ -12,15 +12,15 @@ from ptsp_sql import _formats
 from ptsp_sql._api.inputs import InstanceLike, Probabilities, ScenarioLike, TourLike
 from ptsp_sql._api.plans import leg_lengths, resolve_plan
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._formats.atomic import format_suffix, write_file
-from ptsp_sql._formats.export import node_columns
-from ptsp_sql._formats.geojson import route_features
-from ptsp_sql._formats.labels import Positions, positions_in
-from ptsp_sql._formats.messages import warn
-from ptsp_sql._formats.numbers import Floats
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.output import table_format_of, write_table
-from ptsp_sql._formats.sources import Source, source_name
+from ptsp_sql._formats.exports import node_columns
+from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.labels import Positions, positions_in
+from ptsp_sql._formats.tables.numbers import Floats
+from ptsp_sql._formats.tables.sources import Source, source_name
+from ptsp_sql._formats.writers.atomic import format_suffix, write_file
+from ptsp_sql._formats.writers.geojson import route_features
+from ptsp_sql._formats.writers.tables import table_format_of, write_table
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.text import distinct_names, json_text

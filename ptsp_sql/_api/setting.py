@@ -15,8 +15,8 @@ from ptsp_sql._api.inputs import (
     resolve_instance,
     resolve_scenario,
 )
-from ptsp_sql._formats.options import ReadOptions
-from ptsp_sql._formats.sources import Source
+from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.scenario import ScenarioRecord

@@ -24,8 +24,8 @@ from ptsp_sql._api.inputs import (
 )
 from ptsp_sql._api.setting import resolve_setting
 from ptsp_sql._api.targets import check_target
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import TRACE, RunRecord

@@ -6,7 +6,7 @@ from ptsp_sql._api.generating import generated, generated_probabilities, generat
 from ptsp_sql._api.importing import Instance, Scenario, store_and_describe
 from ptsp_sql._api.inputs import InstanceLike, depot_position, resolve_instance
 from ptsp_sql._api.setting import store_instance
-from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ptsp_sql._cli.printing import print_frame
-from ptsp_sql._formats.options import ReadOptions, flag
+from ptsp_sql._formats.files.options import ReadOptions, flag
 
 if TYPE_CHECKING:
     import polars as pl

@@ -117,7 +117,7 @@ def route(db: str | None, /, format: str | None, output: str | None, **given: An
     CUSTOMERS is a list or table of those who ordered. They are visited in the order of the tour,
     from the depot and back.
     """
-    from ptsp_sql._formats.atomic import write_file
+    from ptsp_sql._formats.writers.atomic import write_file
 
     if format is not None:
         _check_outputs(db, given, format, output)
@@ -160,7 +160,7 @@ def _check_outputs(
 ) -> None:
     """Before any work, and so that no output replaces one of the planner's own files."""
     from ptsp_sql._api.targets import check_target
-    from ptsp_sql._formats.output import table_format_of
+    from ptsp_sql._formats.writers.tables import table_format_of
 
     for file in filter(None, files):
         check_target(file, db, *given.values())

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from ptsp_sql._formats.output import render_table, write_table
+from ptsp_sql._formats.writers.tables import render_table, write_table
 from ptsp_sql._model.text import cell_text, json_text, printable
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def print_frame(
         print_rows(frame.columns, frame.rows(), format)
         return
     from ptsp_sql._api.targets import check_target
-    from ptsp_sql._formats.atomic import write_file
+    from ptsp_sql._formats.writers.atomic import write_file
 
     check_target(output, db)
     if format == "table":

@@ -7,8 +7,8 @@ import click
 import ptsp_sql
 from ptsp_sql._cli.options import stacked, table_format, table_output
 from ptsp_sql._cli.printing import emit, print_frame
-from ptsp_sql._formats.atomic import format_suffix
-from ptsp_sql._formats.output import FORMAT_OF_SUFFIX
+from ptsp_sql._formats.writers.atomic import format_suffix
+from ptsp_sql._formats.writers.tables import FORMAT_OF_SUFFIX
 from ptsp_sql._statistics.choices import CORRECTIONS, TABLES, TESTS
 
 _procedure = stacked(

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ptsp_sql._formats.grid import Grid
-from ptsp_sql._formats.messages import listed, warn
-from ptsp_sql._formats.numbers import parse_numbers
-from ptsp_sql._formats.options import ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, read_with
-from ptsp_sql._formats.table import Table, find_table, no_header
-from ptsp_sql._formats.text import Text
+from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import listed, warn
+from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.numbers import parse_numbers
+from ptsp_sql._formats.tables.sources import Source, as_grid, read_with
+from ptsp_sql._formats.tables.table import Table, find_table, no_header
 
 _TEXTS = "tour", "instance", "scenario", "depot", "metric", "matrix", "profits", "algorithm"
 _NUMBERS = "p", "seconds", "time_limit", "objective"

@@ -16,8 +16,8 @@ from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.section import Section, check_size
 from ptsp_sql._experiments.settings import SETTING_KEYS, read_settings
 from ptsp_sql._experiments.task import Configuration
-from ptsp_sql._formats.files import read_bytes
-from ptsp_sql._formats.text import decode
+from ptsp_sql._formats.files.content import read_bytes
+from ptsp_sql._formats.files.decoding import decode
 from ptsp_sql._model.errors import InputError, PtspWarning
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._store.location import Db

@@ -11,8 +11,8 @@ from ptsp_sql._api.inputs import depot_position, resolve_instance, resolve_scena
 from ptsp_sql._api.setting import Setting, with_depot
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.section import Section, grid
-from ptsp_sql._formats.metrics import find_metric, with_metric
-from ptsp_sql._formats.options import DETECT, ReadOptions
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord

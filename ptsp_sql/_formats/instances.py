@@ -5,33 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from ptsp_solver import Metric
-from ptsp_sql._formats import limits
-from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
-from ptsp_sql._formats.customers import read_customers
-from ptsp_sql._formats.grid import Grid
-from ptsp_sql._formats.headers import CUSTOMERS, PAIRS
-from ptsp_sql._formats.labels import numbered
-from ptsp_sql._formats.lolib import is_lolib, read_lolib
-from ptsp_sql._formats.long_matrix import read_long
-from ptsp_sql._formats.matrices import array_matrix, matrix_forms, read_matrix, read_profits
-from ptsp_sql._formats.matrix import Matrix, Meaning
-from ptsp_sql._formats.matrix_notes import without_notes
-from ptsp_sql._formats.messages import warn
-from ptsp_sql._formats.metrics import find_metric, with_metric
-from ptsp_sql._formats.numbers import Floats, are_numbers, check_range
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with, stem
-from ptsp_sql._formats.square_matrix import (
+from ptsp_sql._formats.files import limits
+from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.matrices.annotations import without_notes
+from ptsp_sql._formats.matrices.labelled import Matrix, Meaning
+from ptsp_sql._formats.matrices.lolib import is_lolib, read_lolib
+from ptsp_sql._formats.matrices.long import read_long
+from ptsp_sql._formats.matrices.square import (
     Layout,
     has_empty_diagonal,
     labelled_layout,
     plain_layout,
     read_square,
 )
-from ptsp_sql._formats.table import Table, find_header, find_table, no_header, table_under
-from ptsp_sql._formats.text import Text
-from ptsp_sql._formats.tsplib import read_tsplib
-from ptsp_sql._formats.tsplib_syntax import is_tsplib
+from ptsp_sql._formats.matrix_sources import array_matrix, matrix_forms, read_matrix, read_profits
+from ptsp_sql._formats.places.customers import read_customers
+from ptsp_sql._formats.places.metrics import find_metric, with_metric
+from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.headers import CUSTOMERS, PAIRS
+from ptsp_sql._formats.tables.labels import numbered
+from ptsp_sql._formats.tables.numbers import Floats, are_numbers, check_range
+from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with, stem
+from ptsp_sql._formats.tables.table import Table, find_header, find_table, no_header, table_under
+from ptsp_sql._formats.tsplib.reader import read_tsplib
+from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
 

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from ptsp_sql._formats.dates import parse_dates
-from ptsp_sql._formats.grid import Grid
-from ptsp_sql._formats.headers import ORDERS
-from ptsp_sql._formats.labels import column_fault, table_labels
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, read_with
-from ptsp_sql._formats.table import find_table, no_header
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.dates import parse_dates
+from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.headers import ORDERS
+from ptsp_sql._formats.tables.labels import column_fault, table_labels
+from ptsp_sql._formats.tables.sources import Source, as_grid, read_with
+from ptsp_sql._formats.tables.table import find_table, no_header
 
 
 def read_orders(source: Source, options: ReadOptions = DETECT) -> pl.DataFrame:

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ptsp_sql._formats.arrays import ARRAY, array_fault, float_array
-from ptsp_sql._formats.customers import find_depot
-from ptsp_sql._formats.grid import Grid
-from ptsp_sql._formats.headers import CUSTOMERS
-from ptsp_sql._formats.labels import column_fault, permutation, table_labels
-from ptsp_sql._formats.numbers import Floats, are_numbers, check_probabilities, table_probabilities
-from ptsp_sql._formats.options import DETECT, ReadOptions
-from ptsp_sql._formats.sources import Source, as_grid, is_table_or_file, read_with
-from ptsp_sql._formats.table import Table, find_table, no_header
-from ptsp_sql._formats.text import Text
-from ptsp_sql._formats.tsplib import read_tsplib
-from ptsp_sql._formats.tsplib_syntax import is_tsplib
+from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.places.customers import find_depot
+from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
+from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.headers import CUSTOMERS
+from ptsp_sql._formats.tables.labels import column_fault, permutation, table_labels
+from ptsp_sql._formats.tables.numbers import (
+    Floats,
+    are_numbers,
+    check_probabilities,
+    table_probabilities,
+)
+from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with
+from ptsp_sql._formats.tables.table import Table, find_table, no_header
+from ptsp_sql._formats.tsplib.reader import read_tsplib
+from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError
 
 

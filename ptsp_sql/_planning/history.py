@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_sql._formats.labels import Positions, positions_in
-from ptsp_sql._formats.messages import listed, shown, warn
+from ptsp_sql._formats.files.messages import listed, shown, warn
+from ptsp_sql._formats.tables.labels import Positions, positions_in
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._planning.period import Days, Period, as_date, weekday_names, weekday_of
 

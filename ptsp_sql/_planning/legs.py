@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_sql._formats.labels import Positions
-from ptsp_sql._formats.numbers import Floats
+from ptsp_sql._formats.tables.labels import Positions
+from ptsp_sql._formats.tables.numbers import Floats
 
 
 class Visits(NamedTuple):

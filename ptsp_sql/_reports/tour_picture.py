@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from ptsp_sql._formats.metrics import decimal_degrees
+from ptsp_sql._formats.places.metrics import decimal_degrees
 from ptsp_sql._reports.canvas import COLOURS, INK, MUTED, legend, picture, plain
 
 _NODE, _DEPOT, _LEG = COLOURS[0], COLOURS[1], "#7d8b99"

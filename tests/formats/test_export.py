@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from ptsp_solver import Metric
 from ptsp_sql._formats import read_instance, read_tour, write_instance, write_tour
-from ptsp_sql._formats.grid import BLANKS
+from ptsp_sql._formats.tables.grid import BLANKS
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
 

@@ -7,7 +7,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from ptsp_sql._formats import limits, read_instance
+from ptsp_sql._formats import read_instance
+from ptsp_sql._formats.files import limits
 from ptsp_sql._model.errors import InputError
 
 CAPPED = """

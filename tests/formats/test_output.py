@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._formats.output import render_table, write_table
+from ptsp_sql._formats.writers.tables import render_table, write_table
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.extras import require
 from ptsp_sql._model.text import printable
@@ -97,7 +97,7 @@ def test_a_missing_extra_names_its_packages(monkeypatch):
 
 def test_imports_stay_light():
     code = """
-import sys, ptsp_sql._formats.output
+import sys, ptsp_sql._formats.writers.tables
 print(sorted({"polars", "numpy"} & set(sys.modules)))
 from ptsp_sql._formats import *
 print("numba" in sys.modules)

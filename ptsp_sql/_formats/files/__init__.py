@@ -1,0 +1,1 @@
+"""What every reader starts from: a file's bytes and text, the limits, options and messages."""

@@ -1,0 +1,1 @@
+"""Matrices of distances or profits, in their square, long and LOLIB layouts."""

@@ -1,0 +1,1 @@
+"""Customers with their coordinates, and the metrics that apply to them."""

@@ -1,0 +1,1 @@
+"""Lists of labels: a tour's stops, or one day's customers."""

@@ -1,0 +1,1 @@
+"""Reading TSPLIB and PTSPLIB."""

@@ -1,0 +1,1 @@
+"""Writing tables, TSPLIB and GeoJSON, each file whole or not at all."""
