@@ -18,9 +18,9 @@ import duckdb
 import numpy as np
 
 import ptsp_solver
-from ptsp_sql._api.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._formats.files.options import DETECT
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
 

@@ -45,7 +45,7 @@ def _python():
 def _commands():
     for words, target in COMMANDS.items():
         yield f"ptsp {words}"
-        for parameter in pkgutil.resolve_name(f"ptsp_sql._cli.{target}").params:
+        for parameter in pkgutil.resolve_name(f"ptsp_sql._cli.commands.{target}").params:
             yield from (f"ptsp {words} {flag}" for flag in parameter.opts if flag[0] == "-")
 
 

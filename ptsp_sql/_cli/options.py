@@ -73,7 +73,7 @@ def prints_table(command: "Callable[..., pl.DataFrame]") -> Command:
     @functools.wraps(command)
     def printing(db: str | None, /, format: str | None, output: str | None, **given: Any) -> None:
         if output is not None:
-            from ptsp_sql._api.targets import check_target
+            from ptsp_sql._solving.output_paths import check_target
 
             check_target(output, db, *given.values())
         print_frame(command(db, **given), format, output, db)

@@ -41,8 +41,8 @@ def print_frame(
     if output is None:
         print_rows(frame.columns, frame.rows(), format)
         return
-    from ptsp_sql._api.targets import check_target
     from ptsp_sql._formats.writers.atomic import write_file
+    from ptsp_sql._solving.output_paths import check_target
 
     check_target(output, db)
     if format == "table":

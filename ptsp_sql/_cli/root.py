@@ -31,7 +31,7 @@ class _Group(click.Group):
         if key in GROUPS:
             return _Group(key, help=GROUPS[key])
         if key in COMMANDS:
-            command: click.Command = pkgutil.resolve_name(f"ptsp_sql._cli.{COMMANDS[key]}")
+            command: click.Command = pkgutil.resolve_name(f"ptsp_sql._cli.commands.{COMMANDS[key]}")
             return command
         if ctx.resilient_parsing or cmd_name.startswith("-"):
             return None

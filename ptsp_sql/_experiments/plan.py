@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ptsp_solver import Kind, SolverError, find_algorithm
-from ptsp_sql._api.inputs import build_problem
-from ptsp_sql._api.setting import Setting
 from ptsp_sql._experiments.configurations import RUN_KEYS, Entrant, read_entrants
 from ptsp_sql._experiments.folder import Folder
+from ptsp_sql._experiments.instances import SETTING_KEYS, read_settings
 from ptsp_sql._experiments.section import Section, check_size
-from ptsp_sql._experiments.settings import SETTING_KEYS, read_settings
 from ptsp_sql._experiments.task import Configuration
 from ptsp_sql._formats.files.content import read_bytes
 from ptsp_sql._formats.files.decoding import decode
 from ptsp_sql._model.errors import InputError, PtspWarning
 from ptsp_sql._model.fingerprint import fingerprint
+from ptsp_sql._solving.arguments import build_problem
+from ptsp_sql._solving.setting import Setting
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from ptsp_sql._api.setting import Setting, store_runs
 from ptsp_sql._experiments.plan import Plan, PlannedRun
 from ptsp_sql._experiments.task import Attempt
 from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.text import printable
+from ptsp_sql._solving.setting import Setting, store_runs
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.location import Db, store_path
 from ptsp_sql._store.spool import save

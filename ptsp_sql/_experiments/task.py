@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, TypeAlias, TypeVar
 
-import ptsp_sql._sql_methods  # noqa: F401 (registers its algorithms)
+import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
 from ptsp_solver import Kind, Outcome, Problem, Progress, SolverError, solve
 from ptsp_sql._model.provenance import now, provenance
 

@@ -1,1 +1,1 @@
-"""The arithmetic of planning: days, probabilities and legs. It knows no store."""
+"""From an order history to probabilities, and from a tour to each day's route."""

@@ -5,7 +5,7 @@ import pytest
 
 import ptsp_sql
 from ptsp_sql import PtspError
-from ptsp_sql._store.guard import require_reading, translated
+from ptsp_sql._analysis.queries.guard import require_reading, translated
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,12 @@ import pytest
 import ptsp_solver
 import ptsp_sql
 from ptsp_sql import PtspError
-from ptsp_sql._api.generating import INSTANCES, PROBABILITIES, generated, generated_probabilities
+from ptsp_sql._solving.generators import (
+    INSTANCES,
+    PROBABILITIES,
+    generated,
+    generated_probabilities,
+)
 
 
 @pytest.mark.parametrize(

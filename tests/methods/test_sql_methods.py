@@ -15,8 +15,8 @@ import ptsp_sql
 import truth
 from ptsp_solver import Problem, SolverError, objective, solve, uniform_points
 from ptsp_solver._model.control import Control
-from ptsp_sql._sql_methods import ALGORITHMS
-from ptsp_sql._sql_methods.database import as_list, as_tour, loaded
+from ptsp_sql._solving.sql_methods import ALGORITHMS
+from ptsp_sql._solving.sql_methods.database import as_list, as_tour, loaded
 
 NAMES = [entry.name for entry in ALGORITHMS]
 
@@ -85,7 +85,7 @@ def test_two_opt_ends_beside_forbidden_arcs():
 @given(problems(1, 7), st.sampled_from([5, 8]))
 def test_exact_equals_brute_force(problem, nodes_in_a_query):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ptsp_sql._sql_methods.exact._NODES_IN_A_QUERY", nodes_in_a_query)
+        patch.setattr("ptsp_sql._solving.sql_methods.exact._NODES_IN_A_QUERY", nodes_in_a_query)
         outcome = solve(problem, "sql-exact", start=np.arange(problem.n))
     assert outcome.optimal
     assert outcome.objective == pytest.approx(truth.optimum(problem.distances.matrix, problem.p))
@@ -142,5 +142,5 @@ def test_a_new_process_can_solve_with_them(db, customers):
 
 def test_registering_loads_nothing_heavy():
     heavy = "{'numba', 'duckdb', 'polars'} & set(sys.modules)"
-    code = f"import sys, ptsp_sql._sql_methods; print({heavy})"
+    code = f"import sys, ptsp_sql._solving.sql_methods; print({heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -4,8 +4,8 @@ import numpy as np
 
 import ptsp_sql
 from ptsp_solver import Improvement
-from ptsp_sql._api.setting import resolve_setting, store_instance
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.setting import resolve_setting, store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
 from ptsp_sql._store.scenarios import add_scenario

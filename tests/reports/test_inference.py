@@ -8,7 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from ptsp_sql._statistics.inference import corrected, friedman, mean_interval, paired_p_value
+from ptsp_sql._analysis.statistics.inference import (
+    corrected,
+    friedman,
+    mean_interval,
+    paired_p_value,
+)
 
 
 def by_flipping_signs(weights):

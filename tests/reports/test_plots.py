@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import ptsp_sql
 import truth
-from ptsp_sql._reports.tour_picture import TourMap
+from ptsp_sql._analysis.rendering.tour_picture import TourMap
 from reports import synthetic
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import ptsp_sql
-from ptsp_sql._api.setting import resolve_setting
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
 from ptsp_sql._store.scripts import definitions

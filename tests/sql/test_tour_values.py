@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 import ptsp_solver
 import truth
 from ptsp_solver import Metric
-from ptsp_sql._api.inputs import build_problem
 from ptsp_sql._formats import read_instance, read_tour
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._solving.arguments import build_problem
 from ptsp_sql._store.attachment import connected
 from ptsp_sql._store.instances import add_instance
 from ptsp_sql._store.scenarios import add_scenario

@@ -1,0 +1,1 @@
+"""Looking at results: queries, listings, statistics, reports and plots."""

@@ -1,0 +1,132 @@
+"""The report's page. It holds no script, and its pictures are data inside it."""
+
+import base64
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+import polars as pl
+
+from ptsp_sql._analysis.rendering import charts, rounding
+from ptsp_sql._analysis.rendering.canvas import colour
+from ptsp_sql._analysis.rendering.tour_picture import TourMap, tour_picture
+from ptsp_sql._analysis.statistics.cautions import counted
+from ptsp_sql._analysis.statistics.choices import CORRECTIONS, TESTS
+from ptsp_sql._analysis.statistics.tables import Procedure
+from ptsp_sql._model.text import cell_text, printable
+
+_MOST_ROWS = 500
+# Beyond this, a picture is smaller as pixels.
+_MOST_VECTOR_NODES = 500
+
+
+@dataclass(frozen=True)
+class Contents:
+    experiment: str
+    procedure: Procedure
+    target: float
+    tables: Mapping[str, pl.DataFrame]
+    sql: Mapping[str, str]
+    maps: Mapping[int, TourMap]
+    """The tours to draw, by run."""
+    cautions: list[str]
+    specification: str | None
+
+
+def render(contents: Contents, version: str) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ptsp_sql._analysis.rendering"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_visible,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "fixed": rounding.fixed,
+        "digits": rounding.with_digits,
+        "gap": rounding.gap_text,
+        "p": rounding.p_text,
+        "counted": counted,
+        "json": lambda text: {key: cell_text(value) for key, value in json.loads(text).items()},
+    }
+    environment.globals["most_rows"] = _MOST_ROWS
+    problems = contents.tables["standings"]["problem"].unique(maintain_order=True)
+    scenarios = contents.tables["scenarios"]
+    return environment.get_template("report.html").render(
+        vars(contents),
+        version=version,
+        test=TESTS[contents.procedure.test],
+        correction=CORRECTIONS[contents.procedure.correction],
+        level=f"{100 * contents.procedure.confidence:g}%",
+        alpha=f"{1 - contents.procedure.confidence:.6g}",
+        counts={
+            "variant": contents.tables["standings"].height,
+            "instance": scenarios["instance"].n_unique(),
+            "scenario": scenarios.n_unique(["instance", "scenario"]),
+            "completed run": scenarios["runs"].sum(),
+        },
+        parts=[_part(contents, problem) for problem in problems],
+    )
+
+
+def _visible(value: object) -> object:
+    """Control characters show as escapes. Markup, which is a subclass of str, is ours."""
+    return printable(value.replace("\r\n", "\n"), keep="\n\t") if type(value) is str else value
+
+
+def _part(contents: Contents, problem: str) -> dict[str, Any]:
+    """All that the page says about one problem."""
+    tables = {
+        name: table.filter(problem=problem)
+        for name, table in contents.tables.items()
+        if "problem" in table.columns
+    }
+    variants = tables["standings"]["variant"].to_list()
+
+    def split(name: str, *columns: str) -> dict[str, pl.DataFrame]:
+        return {v: tables[name].filter(variant=v).select(columns) for v in variants}
+
+    gaps = {variant: frame["gap"] for variant, frame in split("scenarios", "gap").items()}
+    pictures = {"gaps": charts.gap_chart(gaps)}
+    if tables["convergence"].height:
+        curves = split("convergence", "seconds", "mean_gap")
+        pictures["convergence"] = charts.convergence_chart(curves)
+    if tables["attainment"].height:
+        curves = split("attainment", "seconds", "share")
+        pictures["attainment"] = charts.attainment_chart(curves, contents.target)
+    return {
+        "problem": problem,
+        "colours": {variant: colour(place) for place, variant in enumerate(variants)},
+        "standings": tables["standings"].to_dicts(),
+        "friedman": tables["friedman"].row(0, named=True),
+        "pairs": tables["pairs"].to_dicts(),
+        "grid": _grid(tables["scenarios"]),
+        "charts": {name: _address(picture, "svg") for name, picture in pictures.items()},
+        "tours": [
+            row | {"picture": _thumbnail(contents.maps[row["run_id"]])}
+            for row in tables["best_tours"].to_dicts()
+            if row["run_id"] in contents.maps
+        ],
+    }
+
+
+def _grid(scenarios: pl.DataFrame) -> list[dict[str, Any]]:
+    """A row for each scenario, with its results by variant. The first of each is its best."""
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for result in scenarios.iter_rows(named=True):
+        row = rows.setdefault((result["instance"], result["scenario"]), result | {"cells": {}})
+        row["cells"][result["variant"]] = result
+    return list(rows.values())
+
+
+def _thumbnail(tour: TourMap) -> str:
+    format = "svg" if tour.stops.height <= _MOST_VECTOR_NODES else "png"
+    return _address(tour_picture(tour, format, width=3.2), format)
+
+
+def _address(picture: bytes, format: str) -> str:
+    kind = "svg+xml" if format == "svg" else format
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"

@@ -1,1 +1,0 @@
-"""The Python API. A command parses its options, calls one of these functions and prints."""

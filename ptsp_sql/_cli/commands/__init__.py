@@ -1,0 +1,1 @@
+"""Each command parses its options, calls a public function and prints."""

@@ -1,0 +1,171 @@
+"""Planning and running an experiment file."""
+
+import itertools
+import json
+import os
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+
+import polars as pl
+
+from ptsp_solver import Parameter
+from ptsp_sql._experiments.cluster import on_cluster
+from ptsp_sql._experiments.plan import PlannedRun, read_plan
+from ptsp_sql._experiments.processes import on_processes, usable_cores
+from ptsp_sql._experiments.recorder import Recorder, register, stored_statuses
+from ptsp_sql._experiments.task import Task, pack
+from ptsp_sql._model.extras import require
+from ptsp_sql._solving.arguments import build_problem, solver_errors
+from ptsp_sql._store.access import require_store, require_usable
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C
+
+_JOBS = Parameter("the number of jobs", 1, "", minimum=1, maximum=4096)
+_PLAN = pl.Schema(
+    dict.fromkeys(["experiment", "instance", "scenario", "algorithm", "parameters"], pl.String())
+    | {"time_limit": pl.Float64()}
+    | dict.fromkeys(["iteration_limit", "threads", "seed"], pl.Int64())
+    | dict.fromkeys(["status", "run_key"], pl.String())
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExperimentProgress:
+    """How far one call of `run_experiment` has come."""
+
+    experiment: str
+    planned: int
+    """All runs of the file."""
+    skipped: int
+    """Those that were complete before this call."""
+    completed: int
+    failed: int
+    remaining: int
+    """More than 0 at the end only if the call was interrupted."""
+    seconds: float
+    errors: dict[str, int]
+    """Each error, with the number of runs that it ended."""
+
+
+def plan_experiment(file: str | os.PathLike[str], *, db: Db = None) -> pl.DataFrame:
+    """Validate an experiment file, and list its runs. Nothing is run or stored.
+
+    A run's `status` is missing, failed or completed. `run_experiment` does the first two kinds.
+    """
+    require_store(db)
+    plan = read_plan(file, db)
+    statuses = stored_statuses(db, plan)
+    rows = [
+        (
+            *(plan.name, setting.instance.data.name, setting.scenario.name),
+            *(chosen.algorithm, json.dumps(chosen.parameters, sort_keys=True)),
+            *(chosen.time_limit, chosen.iterations, chosen.threads, seed),
+            *(statuses.get(key, "missing"), key),
+        )
+        for key, setting, chosen, seed, _ in plan.runs
+    ]
+    return pl.DataFrame(rows, schema=_PLAN, orient="row")
+
+
+@solver_errors()
+def run_experiment(
+    file: str | os.PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[ExperimentProgress], None] | None = None,
+    on_compile: Callable[[], None] | None = None,
+    db: Db = None,
+) -> ExperimentProgress:
+    """Do and store those runs of an experiment file that are missing or have failed.
+
+    A run that fails is stored with its error. Ctrl-C keeps the finished runs and drops the others.
+
+    Args:
+        file: The TOML file.
+        jobs: The most runs at a time. By default they fill the cores, or the cluster.
+        scheduler: The address of a Dask scheduler, in place of local processes.
+        stop: Setting this from another thread acts like Ctrl-C.
+        on_progress: Called at the start, and then up to ten times a second.
+        on_compile: Called once if local workers have to compile kernels, as that begins.
+        db: The store.
+    """
+    began, stop = time.monotonic(), stop or threading.Event()
+    jobs = None if jobs is None else int(_JOBS.parse(jobs))
+    if scheduler is not None:
+        require("distributed", "dask")
+    require_usable(db)
+    plan = read_plan(file, db)
+    runs = register(db, plan)
+    errors: Counter[str] = Counter()
+    state = ExperimentProgress(
+        experiment=plan.name, planned=len(plan.runs), skipped=len(plan.runs) - len(runs),
+        completed=0, failed=0, remaining=len(runs), seconds=0.0, errors={},
+    )  # fmt: skip
+
+    def after(ended: int) -> ExperimentProgress:
+        failed, seconds = errors.total(), time.monotonic() - began
+        return replace(
+            state, completed=ended - failed, failed=failed, remaining=len(runs) - ended,
+            seconds=seconds, errors=dict(errors),
+        )  # fmt: skip
+
+    if not runs:
+        return after(0)
+    if scheduler is None:
+        jobs = jobs or max(1, usable_cores() // max(run.configuration.threads for run in runs))
+        announce = cache(on_compile or (lambda: None))
+        batches = on_processes(_tasks(runs), min(jobs, len(runs)), announce)
+    else:
+        batches = on_cluster(_tasks(runs), scheduler, jobs)
+    recorder, ended, report_due, is_last = Recorder(db, plan.name, runs), 0, 0.0, False
+    with _stopping_on_ctrl_c(stop):
+        try:
+            with closing(batches):
+                for attempts in itertools.chain([[]], batches):
+                    recorder.keep(attempts)
+                    ended += len(attempts)
+                    errors.update(attempt.error for attempt in attempts if attempt.error)
+                    if on_progress is not None and time.monotonic() >= report_due:
+                        on_progress(after(ended))
+                        report_due = time.monotonic() + 0.1
+                    recorder.write_if_due()
+                    if is_last:
+                        break
+                    # One more look collects what ended during the write.
+                    is_last = stop.is_set()
+        finally:
+            recorder.flush(WAIT_AFTER_CTRL_C if stop.is_set() else None)
+    return after(ended)
+
+
+def _tasks(runs: list[PlannedRun]) -> Iterator[Task]:
+    for setting, group in itertools.groupby(runs, key=lambda run: run.setting):
+        problem = pack(build_problem(setting.instance.data, setting.scenario))
+        yield from (Task(run.key, run.configuration, run.seed, problem) for run in group)
+
+
+@contextmanager
+def _stopping_on_ctrl_c(stop: threading.Event) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop, so that it can't break a write. Twice, it raises."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def request_stop(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

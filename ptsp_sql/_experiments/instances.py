@@ -1,0 +1,153 @@
+"""An experiment file's instances, each under its scenarios."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from ptsp_solver import Kind, Metric, Parameter
+from ptsp_sql._experiments.folder import Folder
+from ptsp_sql._experiments.section import Section, grid
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.places.metrics import find_metric, with_metric
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._solving.arguments import depot_position, resolve_instance, resolve_scenario
+from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
+from ptsp_sql._solving.setting import Setting, with_depot
+
+SETTING_KEYS = ("metric", "depot", "p", "scenarios", "read")
+"""The file gives these for all instances, and an instance may give its own."""
+
+_P = Parameter("a probability", 1.0, "", minimum=0, maximum=1)
+
+
+def read_settings(file: Section, folder: Folder) -> list[Setting]:
+    """The distinct settings, in the file's order."""
+    settings: dict[tuple[str, str], Setting] = {}
+    with file.checking("metric"):
+        find_metric(file.text("metric"))
+    probabilities = file.parsed("p", _P)
+    for section in file.sections("instances", "source"):
+        entry = _Entry(file, section, folder)
+        with section.checking():
+            for instance in entry.instances():
+                for scenario in entry.scenarios(instance):
+                    setting = Setting(instance, scenario)
+                    settings.setdefault(setting.fingerprints, setting)
+    only_hppit = {setting.instance.problem for setting in settings.values()} == {Kind.HPPIT}
+    if only_hppit and ("scenarios" in file or set(probabilities) - {1.0}):
+        file.fault("HPPIT visits every node, so it takes neither p nor scenarios")
+    return list(settings.values())
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """One item of the list `instances`."""
+
+    file: Section
+    own: Section
+    folder: Folder
+
+    def instances(self) -> Iterator[InstanceRecord]:
+        for record in self._generated() if "generate" in self.own else self._named():
+            yield with_depot(record, self._depot())
+
+    def scenarios(self, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
+        def resolved(**given: Any) -> ScenarioRecord:
+            db, options = self.folder.db, self._options()
+            return resolve_scenario(db, instance, options, depot=self._depot(), **given)
+
+        holder = self._holder("p", "scenarios")
+        # In a file with both problems, the common scenarios are meant for the PTSP.
+        exempt = holder is self.file and instance.problem is Kind.HPPIT
+        if exempt or not ("p" in holder or "scenarios" in holder):
+            yield resolved()
+            return
+        for p in holder.parsed("p", _P):
+            yield resolved(p=p)
+        for section in holder.sections("scenarios", "source"):
+            with section.checking():
+                if "generate" in section:
+                    yield from self._drawn(section, instance)
+                else:
+                    for source in self._scenario_sources(section, instance):
+                        yield resolved(scenario=source)
+
+    def _named(self) -> Iterator[InstanceRecord]:
+        self.own.allow(["source", "matrix", "profits", "generate", *SETTING_KEYS])
+        names = {key: self.own.text(key) for key in ("source", "matrix", "profits")}
+        given = {key: name for key, name in names.items() if name is not None}
+        if not given:
+            raise PtspError("give one of the keys source, matrix, profits and generate")
+        # Only the first may be a pattern: there is no telling how two lists would pair up.
+        (first, pattern), *others = given.items()
+        common = {key: self.folder.file(name) for key, name in others}
+        found: list[Any] = self.folder.files(pattern)
+        if not found and first != "source":
+            raise PtspError(f"no file matches {self.folder.file(pattern)}")
+        for match in found or [self.folder.stored_instance(pattern)]:
+            parts: dict[str, Any] = common | {first: match}
+            source, db = parts.pop("source", None), self.folder.db
+            with self.own.checking():
+                yield resolve_instance(db, source, self._options(), metric=self._metric(), **parts)
+
+    def _generated(self) -> Iterator[InstanceRecord]:
+        for kind, seed, parameters in _draws(self.own, *SETTING_KEYS):
+            data = generated(kind, seed, parameters)
+            # The file's common metric is meant for coordinates.
+            applies = "metric" in self.own or data.metric is not Metric.EXPLICIT
+            if applies and (metric := find_metric(self._metric())) not in {None, data.metric}:
+                data = with_metric(data.name, data, metric)
+            yield InstanceRecord.of(data)
+
+    def _drawn(self, section: Section, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
+        if instance.problem is Kind.HPPIT:
+            raise PtspError("HPPIT visits every node, so it takes no probabilities")
+        data, label = instance.data, self._depot()
+        depot = data.depot if label is None else depot_position(data, label)
+        for kind, seed, parameters in _draws(section):
+            values = generated_probabilities(kind, len(data.labels), seed, parameters)
+            stem = generated_scenario_name(kind, seed, parameters)
+            yield ScenarioRecord.of(data, values, depot, stem=stem)
+
+    def _scenario_sources(
+        self, section: Section, instance: InstanceRecord
+    ) -> Sequence[Path | int | None]:
+        section.allow(["source", "generate"])
+        name = section.text("source")
+        if name is None:
+            raise PtspError("give one of the keys source and generate")
+        if name == "file" and instance.data.probabilities is not None:
+            return [None]
+        return self.folder.files(name) or [self.folder.stored_scenario(instance, name)]
+
+    def _holder(self, *keys: str) -> Section:
+        return self.own.over(self.file, *keys)
+
+    def _metric(self) -> str | None:
+        return self._holder("metric").text("metric")
+
+    def _depot(self) -> str | None:
+        holder = self._holder("depot")
+        label = holder.values.get("depot")
+        return str(label) if type(label) is int else holder.text("depot")
+
+    def _options(self) -> ReadOptions:
+        holder = self._holder("read")
+        if "read" not in holder:
+            return DETECT
+        if not isinstance(given := holder.values["read"], dict):
+            raise PtspError(f"read must be a table, not {given!r}")
+        known = [field.name for field in fields(ReadOptions)]
+        replace(holder, values=given, place="read").allow(known)
+        return ReadOptions(**{key: given[key] for key in known if key in given})
+
+
+def _draws(section: Section, *reserved: str) -> Iterator[tuple[str, int, dict[str, Any]]]:
+    """A generator's name, seed and parameters, for each point of a section's grid."""
+    kind = str(section.text("generate"))
+    keys = [key for key in section.values if key not in {"generate", "seeds", *reserved}]
+    for point in grid({key: section.each(key) for key in keys} | {"seeds": section.seeds()}):
+        yield kind, point.pop("seeds"), point

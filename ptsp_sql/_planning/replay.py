@@ -1,0 +1,135 @@
+"""Driving a tour through the days of an order history."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+import ptsp_solver
+from ptsp_sql import _formats
+from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.numbers import Floats
+from ptsp_sql._formats.tables.sources import Source, source_name
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
+from ptsp_sql._planning.history import build_history
+from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits
+from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
+from ptsp_sql._planning.planned_tour import Plan, leg_lengths, resolve_plan
+from ptsp_sql._solving.arguments import (
+    InstanceLike,
+    Probabilities,
+    ScenarioLike,
+    TourLike,
+    build_problem,
+    resolve_tour,
+    solver_errors,
+)
+from ptsp_sql._store.location import Db
+
+_QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
+_SIMULATED_NODES = 2_000_000
+"""Days times nodes. A large instance's days vary less, so fewer of them serve."""
+_SIMULATED_DAYS = (200, 10_000)
+_MISMATCH = 0.15
+"""The relative difference in stops from which a scenario seems meant for other days."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Replay:
+    """A tour's daily lengths over a history."""
+
+    scenario: str | None
+    """The model's probabilities; None where they are the replayed days' own frequencies."""
+    summary: pl.DataFrame
+    """For each tour a row of the history and one of the model, in which orders are independent:
+    the mean stops, and the length's mean, std, p05, median, p95, min and max. The model's mean
+    is exact, and its spread is simulated."""
+    days: pl.DataFrame = field(repr=False)
+    """For each date: the weekday, stops and length, and the current route's length and the gain."""
+    unknown: pl.DataFrame = field(repr=False)
+    """For each label that isn't a node: orders, first_day and last_day."""
+
+
+@solver_errors()
+def replay(
+    instance: InstanceLike,
+    orders: Source,
+    *,
+    tour: TourLike | None = None,
+    p: Probabilities | None = None,
+    scenario: ScenarioLike | None = None,
+    depot: str | int | None = None,
+    current: TourLike | None = None,
+    weekdays: Weekdays | None = None,
+    since: DateLike | None = None,
+    until: DateLike | None = None,
+    empty_days: bool = False,
+    options: ReadOptions = DETECT,
+    db: Db = None,
+) -> Replay:
+    """Measure each past day's route along a tour, and set the lengths beside the model's.
+
+    `instance`, `tour`, `p`, `scenario`, `depot` and `current` choose the tours, as for `gain`.
+    `orders`, `weekdays`, `since`, `until` and `empty_days` choose the days, as for
+    `estimate_scenarios`.
+    """
+    period = Period.of(weekdays, since, until, empty_days)
+    plan = resolve_plan(db, instance, options, tour=tour, p=p, scenario=scenario, depot=depot)
+    data, source, tours = plan.instance.data, source_name(orders), {"planned": plan.tour}
+    if current is not None:
+        tours["current"] = resolve_tour(db, plan.instance, current, options, plan.depot)
+    history = build_history(
+        source, _formats.read_orders(orders, options), data.labels, plan.depot, period
+    ).on(period.weekdays)
+    n, real = len(data.labels), Visits(len(history.days), history.day, history.node)
+    model = plan.scenario or ScenarioRecord.of(
+        data, np.bincount(real.node, minlength=n) / real.days, plan.depot
+    )
+    problem = build_problem(data, model)
+    stops, expected_stops = real.stops.mean(), problem.p.sum() - (plan.depot is not None)
+    if abs(stops - expected_stops) > _MISMATCH * stops:
+        counts = f"{stops:.1f} stops on average, and {model.name!r} expects {expected_stops:.1f}"
+        warn(source, f"these days have {counts}. If it is meant for other days, see --weekdays")
+    days = int(np.clip(_SIMULATED_NODES // n, *_SIMULATED_DAYS))
+    imagined = independent_visits(problem.p, plan.depot, days)
+
+    rows, lengths = [], {}
+    for name, order in tours.items():
+        driven = lengths[name] = _daily_lengths(db, plan, order, real)
+        rows.append(
+            {"tour": name, "basis": "history", "days": real.days, "stops": stops}
+            | {"mean": driven.mean(), **_spread(driven), "min": driven.min(), "max": driven.max()}
+        )
+        rows.append(
+            {"tour": name, "basis": "model", "stops": expected_stops}
+            | {"mean": ptsp_solver.expected_length(problem, order)}
+            | _spread(_daily_lengths(db, plan, order, imagined))
+        )
+    columns = {
+        "date": pl.Series(history.days).cast(pl.Date),
+        "weekday": weekday_names(weekday_of(history.days)),
+        "stops": real.stops,
+        "length": lengths["planned"],
+    }
+    if current is not None:
+        columns["current_length"] = lengths["current"]
+        columns["gain"] = lengths["current"] - lengths["planned"]
+    return Replay(
+        scenario=plan.scenario.name if plan.scenario else None,
+        summary=pl.DataFrame(rows, schema_overrides={"std": pl.Float64}),
+        days=pl.DataFrame(columns),
+        unknown=history.unknown,
+    )
+
+
+def _daily_lengths(db: Db, plan: Plan, tour: Tour, visits: Visits) -> Floats:
+    legs = driven_legs(tour, plan.depot, visits)
+    lengths = leg_lengths(db, plan.instance.data, legs)
+    return np.bincount(legs.day, lengths, visits.days).astype(np.float64)
+
+
+def _spread(lengths: Floats) -> dict[str, float | None]:
+    std = float(lengths.std(ddof=1)) if len(lengths) > 1 else None
+    return {"std": std} | {name: float(np.quantile(lengths, q)) for name, q in _QUANTILES.items()}

@@ -1,0 +1,1 @@
+"""Solving, evaluating, bounding, importing and generating, from a user's arguments to the store."""

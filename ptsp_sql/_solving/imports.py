@@ -1,0 +1,164 @@
+"""Putting instances and scenarios into the store."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ptsp_solver import Metric
+from ptsp_sql._formats.files.limits import check_matrix_size
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._solving.arguments import (
+    InstanceLike,
+    Probabilities,
+    resolve_instance,
+    resolve_scenario,
+)
+from ptsp_sql._solving.setting import store_instance
+from ptsp_sql._store import scenarios
+from ptsp_sql._store.access import writing
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.session import Session
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A stored instance. Other functions take its `name`."""
+
+    instance_id: int
+    name: str
+    problem: str
+    metric: str
+    n: int
+    depot: str | None
+    new: bool
+    """False if the content was in the store already."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A stored scenario. Other functions take its `name`."""
+
+    scenario_id: int
+    name: str
+    instance: str
+    expected_stops: float
+
+
+def import_instance(
+    source: InstanceLike | None = None,
+    *,
+    name: str | None = None,
+    metric: str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+    depot: str | int | None = None,
+    store_matrix: bool = False,
+    options: ReadOptions = DETECT,
+    db: Db = None,
+) -> Instance:
+    """Store an instance. Content that is there already adds nothing.
+
+    Args:
+        source: A file, a Polars frame, an array of coordinates or a distance matrix. A stored
+            instance's name derives a new instance, under another metric for example.
+        name: Must not belong to other content. The default is the file's name, with a suffix
+            if that is taken.
+        metric: Replaces the file's own. "euclidean" is unrounded.
+        matrix: Distances between the source's nodes. Alone, it is the instance.
+        profits: A profit matrix, which makes the problem HPPIT. Alone, it is linear ordering.
+        depot: The label of the node that is always visited.
+        store_matrix: Keep all n² distances in a table, though they follow from coordinates.
+        options: How to read tables, where that can't be detected.
+        db: The store.
+    """
+    (instance,) = import_instances(
+        [source],
+        name=name,
+        metric=metric,
+        matrix=matrix,
+        profits=profits,
+        depot=depot,
+        store_matrix=store_matrix,
+        options=options,
+        db=db,
+    )
+    return instance
+
+
+def import_instances(
+    sources: Iterable[InstanceLike | None],
+    *,
+    name: str | None = None,
+    metric: str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+    depot: str | int | None = None,
+    store_matrix: bool = False,
+    options: ReadOptions = DETECT,
+    db: Db = None,
+) -> list[Instance]:
+    """Like `import_instance`, for several sources. If one is refused, none is stored."""
+    sources = [sources] if isinstance(sources, str) else list(sources)
+    if name is not None and checked_name(name) and len(sources) > 1:
+        raise PtspError(f"a name is for one instance, and there are {len(sources)}")
+    records = [
+        resolve_instance(db, s, options, metric=metric, matrix=matrix, profits=profits, depot=depot)
+        for s in sources
+    ]
+    for record in records if store_matrix else ():
+        check_matrix_size(record.data.name, len(record.data.labels))
+    with writing(db) as session:
+        return [store_and_describe(session, record, name, store_matrix) for record in records]
+
+
+def add_scenario(
+    instance: InstanceLike,
+    probabilities: Probabilities,
+    *,
+    name: str | None = None,
+    depot: str | int | None = None,
+    options: ReadOptions = DETECT,
+    db: Db = None,
+) -> Scenario:
+    """Store a visit probability for each node of an instance.
+
+    Args:
+        instance: A stored name, or anything that `import_instance` takes.
+        probabilities: One number for all nodes, one for each in the instance's order, or a file
+            or frame with labels and probabilities.
+        name: Must not belong to another scenario of the instance.
+        depot: The label of the node that is always visited, in place of the instance's own.
+        options: How to read tables, where that can't be detected.
+        db: The store.
+    """
+    name = None if name is None else checked_name(name)
+    record = resolve_instance(db, instance, options)
+    scenario = resolve_scenario(db, record, options, p=probabilities, depot=depot, name=name)
+    if record.data.profits is not None:
+        raise PtspError("HPPIT visits every node, so it has no scenarios to add")
+    with writing(db) as session:
+        owner = store_instance(session, record)
+        stored = scenarios.add_scenario(session, owner.id, scenario, rename=name is None)
+    return Scenario(stored.id, stored.name, owner.name, float(scenario.probabilities.sum()))
+
+
+def store_and_describe(
+    session: Session, record: InstanceRecord, name: str | None, store_matrix: bool
+) -> Instance:
+    data = record.data
+    known = session.value("instances.by_fingerprint", fingerprint=record.fingerprint)
+    stored = store_instance(session, record, name)
+    if store_matrix and data.metric is not Metric.EXPLICIT:
+        session.run("instances.store_matrix", instance_id=stored.id)
+    return Instance(
+        instance_id=stored.id,
+        name=stored.name,
+        problem=record.problem.value,
+        metric=data.metric.value,
+        n=len(data.labels),
+        depot=None if data.depot is None else data.labels[data.depot],
+        new=known is None,
+    )

@@ -1,0 +1,54 @@
+"""Doing a stored run again."""
+
+import threading
+import warnings
+from collections.abc import Callable
+
+from ptsp_solver import Progress
+from ptsp_sql._analysis.listings import get_run
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.provenance import version
+from ptsp_sql._solving.solution import Solution, solve
+from ptsp_sql._store.location import Db
+
+
+def repeat_run(
+    run_id: int,
+    *,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_compile: Callable[[], None] | None = None,
+    db: Db = None,
+) -> Solution:
+    """Solve again with a stored run's setting, algorithm, parameters, start, seed and budget.
+
+    The new run is tagged repeat, and belongs to no experiment. Unless a time limit ends it, it
+    finds the same tour, and so has the same `tour_id`. The other arguments are those of `solve`.
+    """
+    run = get_run(run_id, db=db)
+    if run["provenance"].get("imported"):
+        raise PtspError(f"run {run_id} was imported from another solver, so it can't be repeated")
+    if (then := run["provenance"].get("ptsp_sql")) != version():
+        _warn(f"run {run_id} was made by ptsp-sql {then}, and this is {version()}")
+    if run["time_limit"] is not None:
+        _warn(f"run {run_id} has a time limit, so its tour depends on the machine's speed")
+    return solve(
+        run["instance_id"],
+        scenario=run["scenario_id"],
+        algorithm=run["algorithm"],
+        parameters=run["parameters"],
+        time_limit=run["time_limit"],
+        iterations=run["iteration_limit"],
+        seed=run["seed"] or 0,
+        threads=run["threads"] or 1,
+        start=run["start_tour_id"],
+        tags=["repeat"],
+        stop=stop,
+        on_progress=on_progress,
+        on_compile=on_compile,
+        db=db,
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PtspWarning, stacklevel=3)

@@ -1,0 +1,112 @@
+"""An instance under a scenario: what is solved or evaluated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypedDict
+
+from ptsp_solver import Kind, Problem
+from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.tables.sources import Source
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.run import RunRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.tour import Tour
+from ptsp_sql._solving.arguments import (
+    InstanceLike,
+    Probabilities,
+    ScenarioLike,
+    build_problem,
+    depot_position,
+    resolve_instance,
+    resolve_scenario,
+)
+from ptsp_sql._store.instances import Named, add_instance
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.runs import RunIds, add_runs
+from ptsp_sql._store.scenarios import add_scenario
+from ptsp_sql._store.session import Session
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """It lives in memory, so the store is free while the solver works."""
+
+    instance: InstanceRecord
+    scenario: ScenarioRecord
+
+    @cached_property
+    def problem(self) -> Problem:
+        return build_problem(self.instance.data, self.scenario)
+
+    @property
+    def fingerprints(self) -> tuple[str, str]:
+        return self.instance.fingerprint, self.scenario.fingerprint
+
+    def labels(self, tour: Tour) -> list[str]:
+        labels = self.instance.data.labels
+        return [labels[position] for position in tour.tolist()]
+
+    def store(self, session: Session) -> tuple[Named, Named]:
+        """Add the instance and the scenario, unless they are there."""
+        instance = store_instance(session, self.instance)
+        return instance, add_scenario(session, instance.id, self.scenario)
+
+    def identity(self, stored: tuple[Named, Named] | None) -> "Identity":
+        """How a result refers to this setting, given what `store` returned, if anything."""
+        instance, scenario = stored or (None, None)
+        return {
+            "instance_id": instance.id if instance else None,
+            "scenario_id": scenario.id if scenario else None,
+            "instance": instance.name if instance else self.instance.data.name,
+            "scenario": scenario.name if scenario else self.scenario.name,
+            "problem": self.instance.problem.value,
+        }
+
+
+class Identity(TypedDict):
+    instance_id: int | None
+    scenario_id: int | None
+    instance: str
+    scenario: str
+    problem: str
+
+
+def resolve_setting(
+    db: Db,
+    instance: InstanceLike | None,
+    options: ReadOptions,
+    *,
+    p: Probabilities | None = None,
+    scenario: ScenarioLike | None = None,
+    depot: str | int | None = None,
+    metric: str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+) -> Setting:
+    record = resolve_instance(db, instance, options, metric=metric, matrix=matrix, profits=profits)
+    record = with_depot(record, depot)
+    return Setting(
+        record, resolve_scenario(db, record, options, p=p, scenario=scenario, depot=depot)
+    )
+
+
+def with_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:
+    """The depot goes into the scenario, or for HPPIT into the instance."""
+    if record.problem is Kind.HPPIT and depot is not None:
+        return record.changed(depot=depot_position(record.data, depot))
+    return record
+
+
+def store_runs(session: Session, runs: Sequence[tuple[Setting, RunRecord]]) -> list[RunIds]:
+    """Add a batch of runs, with those of their settings that are not there."""
+    named = {setting: setting.store(session) for setting in dict.fromkeys(s for s, _ in runs)}
+    return add_runs(session, [(named[s][0].id, named[s][1].id, run) for s, run in runs])
+
+
+def store_instance(session: Session, record: InstanceRecord, name: str | None = None) -> Named:
+    """Add an instance, with the scenario that its file gives."""
+    data, instance = record.data, add_instance(session, record, name)
+    if data.probabilities is not None:
+        add_scenario(session, instance.id, ScenarioRecord.of(data, data.probabilities, data.depot))
+    return instance

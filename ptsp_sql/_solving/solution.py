@@ -1,0 +1,188 @@
+"""Solving one instance, and storing the run."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+import ptsp_solver
+import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
+from ptsp_solver import Progress
+from ptsp_sql import _formats
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.tables.sources import Source
+from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.provenance import now
+from ptsp_sql._model.run import TRACE, RunRecord
+from ptsp_sql._solving.arguments import (
+    InstanceLike,
+    Probabilities,
+    ScenarioLike,
+    TourLike,
+    resolve_tour,
+    solver_errors,
+)
+from ptsp_sql._solving.exports import rehearse_tour_file
+from ptsp_sql._solving.output_paths import check_target
+from ptsp_sql._solving.setting import resolve_setting
+from ptsp_sql._store.access import require_usable
+from ptsp_sql._store.instances import Named
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.runs import RunIds, add_runs
+from ptsp_sql._store.session import Session
+from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """A run's result. The ids are None if the store couldn't take it; see `pending`."""
+
+    run_id: int | None
+    tour_id: int | None
+    scenario_id: int | None
+    instance_id: int | None
+    instance: str
+    scenario: str
+    problem: str
+    """ptsp, where a lower objective is better, or hppit, where a higher one is."""
+    algorithm: str
+    parameters: dict[str, bool | int | float | str]
+    seed: int
+    status: str
+    """completed or interrupted."""
+    objective: float
+    """The exact expected length, or for HPPIT the profit less the cost."""
+    tour_length: float
+    optimal: bool
+    """Whether the tour is proven optimal."""
+    seconds: float
+    """Construction and search, without compilation."""
+    iterations: int
+    pending: Path | None
+    """The file in which the result waits to be merged, if the store couldn't take it."""
+    tour: list[str] = field(repr=False)
+    """Labels, with the depot or the first node first, and not repeated."""
+    trace: pl.DataFrame = field(repr=False, compare=False)
+    """The seconds, iteration and objective of each improvement."""
+
+
+@solver_errors()
+def solve(
+    instance: InstanceLike | None = None,
+    p: Probabilities | None = None,
+    *,
+    scenario: ScenarioLike | None = None,
+    depot: str | int | None = None,
+    metric: str | None = None,
+    matrix: Source | None = None,
+    profits: Source | None = None,
+    algorithm: str = "auto",
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    start: TourLike | None = None,
+    tags: Sequence[str] = (),
+    tour_out: str | os.PathLike[str] | None = None,
+    options: ReadOptions = DETECT,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_compile: Callable[[], None] | None = None,
+    db: Db = None,
+) -> Solution:
+    """Find a good tour, and store the run with its instance and scenario.
+
+    Ctrl-C ends the search early, and the best tour so far is stored as an interrupted run.
+
+    Args:
+        instance: A stored name, or anything that `import_instance` takes.
+        p: One visit probability for all nodes, or one for each. The default is the file's.
+        scenario: In place of `p`: a stored scenario, or a file or frame of probabilities.
+        depot: The label of the node that is always visited.
+        metric: Replaces the instance's own. "euclidean" is unrounded.
+        matrix: Distances between the instance's nodes. Alone, it is the instance.
+        profits: A profit matrix, which makes the problem HPPIT. Alone, it is linear ordering.
+        algorithm: A name from `list_algorithms`.
+        parameters: The algorithm's own settings.
+        time_limit: Seconds for construction and search.
+        iterations: A budget that repeats: the same seed and threads give the same tour.
+        seed: For the random numbers.
+        threads: The most that the algorithm may use.
+        start: A tour to improve on: a stored tour's id, a file, or a list of labels.
+        tags: Free text to find the run by.
+        tour_out: A file to write the tour to, as `export_tour` does.
+        options: How to read tables, where that can't be detected.
+        stop: Setting this from another thread acts like Ctrl-C.
+        on_progress: Called about ten times a second.
+        on_compile: Called once if kernels have to be compiled, as that begins.
+        db: The store.
+    """
+    tags = [checked_name(tag) for tag in ([tags] if isinstance(tags, str) else tags)]
+    require_usable(db)
+    setting = resolve_setting(
+        db, instance, options,
+        p=p, scenario=scenario, depot=depot, metric=metric, matrix=matrix, profits=profits,
+    )  # fmt: skip
+    problem, data = setting.problem, setting.instance.data
+    first = None
+    if start is not None:
+        first = problem.checked_tour(resolve_tour(db, setting.instance, start, options))
+    if tour_out is not None:
+        check_target(tour_out, db, instance, p, scenario, matrix, profits)
+        rehearse_tour_file(tour_out, data)
+
+    started_at = now()
+    outcome = ptsp_solver.solve(
+        problem,
+        algorithm,
+        parameters,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        start=first,
+        stop=stop,
+        on_progress=on_progress,
+        on_compile=on_compile,
+    )
+    run = RunRecord.of(outcome, start=first, tags=tags, started_at=started_at)
+
+    def write(session: Session) -> tuple[tuple[Named, Named], RunIds]:
+        owner, chosen = setting.store(session)
+        return (owner, chosen), add_runs(session, [(owner.id, chosen.id, run)])[0]
+
+    saved = save(db, write, wait=WAIT_AFTER_CTRL_C if outcome.interrupted else None)
+    names, ids = saved.stored or (None, None)
+    if tour_out is not None:
+        try:
+            _formats.write_tour(tour_out, data, outcome.tour)
+        except PtspError as error:
+            if ids is not None:
+                raise PtspError(
+                    f"{error}. The run is stored; try: ptsp export tour {ids.tour_id} FILE"
+                ) from error
+            # Raising would drop what may be the only copy of the result.
+            warnings.warn(str(error), PtspWarning, stacklevel=3)
+    return Solution(
+        **setting.identity(names),
+        run_id=ids.run_id if ids else None,
+        tour_id=ids.tour_id if ids else None,
+        algorithm=outcome.algorithm,
+        parameters=outcome.parameters,
+        seed=outcome.seed,
+        status=run.status,
+        objective=float(outcome.objective),
+        tour_length=float(outcome.tour_length),
+        optimal=bool(outcome.optimal),
+        seconds=outcome.seconds,
+        iterations=int(outcome.iterations),
+        pending=saved.pending,
+        tour=setting.labels(outcome.tour),
+        trace=pl.DataFrame(outcome.trace, schema=TRACE, orient="row"),
+    )

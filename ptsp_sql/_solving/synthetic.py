@@ -1,0 +1,79 @@
+"""Storing random instances and scenarios."""
+
+from collections.abc import Mapping
+
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._solving.arguments import InstanceLike, depot_position, resolve_instance
+from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
+from ptsp_sql._solving.imports import Instance, Scenario, store_and_describe
+from ptsp_sql._solving.setting import store_instance
+from ptsp_sql._store.access import writing
+from ptsp_sql._store.location import Db
+from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.scenarios import add_scenario
+
+
+def generate_instance(
+    kind: str,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    seed: int = 0,
+    name: str | None = None,
+    db: Db = None,
+) -> Instance:
+    """Store a random instance. The same arguments give the same one, which is stored once.
+
+    Args:
+        kind: "uniform" or "clustered" for points in a square, "liu" for a depot and customers
+            with probabilities, or "hppit" for the cases A to D of Blázsik et al.
+        parameters: `n`, which leaves out a depot, and as the kind has them `side`, `clusters`,
+            `max_p` and `case`.
+        seed: For the random numbers.
+        name: Must not belong to other content. The default tells the arguments.
+        db: The store.
+    """
+    name = None if name is None else checked_name(name)
+    record = InstanceRecord.of(generated(kind, seed, parameters or {}))
+    with writing(db) as session:
+        return store_and_describe(session, record, name, store_matrix=False)
+
+
+def generate_scenario(
+    instance: InstanceLike,
+    kind: str,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    seed: int = 0,
+    name: str | None = None,
+    depot: str | int | None = None,
+    options: ReadOptions = DETECT,
+    db: Db = None,
+) -> Scenario:
+    """Store a random visit probability for each node of an instance. A depot keeps 1.
+
+    Args:
+        instance: A stored name, or anything that `import_instance` takes.
+        kind: The distribution: "beta" or "uniform".
+        parameters: The shapes `a` and `b` for beta, or `max_p` for uniform.
+        seed: For the random numbers.
+        name: Must not belong to another scenario of the instance. The default tells the arguments.
+        depot: The label of the node that is always visited, in place of the instance's own.
+        options: How to read tables, where that can't be detected.
+        db: The store.
+    """
+    name = None if name is None else checked_name(name)
+    stem = generated_scenario_name(kind, seed, parameters or {})
+    record = resolve_instance(db, instance, options)
+    data = record.data
+    if data.profits is not None:
+        raise PtspError("HPPIT visits every node, so it has no scenarios to generate")
+    p = generated_probabilities(kind, len(data.labels), seed, parameters or {})
+    position = data.depot if depot is None else depot_position(data, depot)
+    scenario = ScenarioRecord.of(data, p, position, name=name, stem=stem)
+    with writing(db) as session:
+        owner = store_instance(session, record)
+        scenario_id, name = add_scenario(session, owner.id, scenario, rename=name is None)
+    return Scenario(scenario_id, name, owner.name, float(scenario.probabilities.sum()))
