@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import ptsp_sql
+from analysis import synthetic
 from ptsp_solver import Improvement
-from reports import synthetic
 
 RUNS = synthetic.random_runs()
 # A better run outside the experiment sets the best stored. The other two must count nowhere.

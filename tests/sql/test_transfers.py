@@ -8,7 +8,7 @@ import pytest
 
 import ptsp_sql
 import truth
-from reports import synthetic
+from analysis import synthetic
 
 N = synthetic.N
 MATRIX = truth.distance_matrix("euclidean", synthetic.points(0))

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 import ptsp_sql
 import truth
+from analysis import synthetic
 from ptsp_sql._analysis.rendering.tour_picture import TourMap
-from reports import synthetic
 
 
 def texts(svg):

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import ptsp_sql
+from analysis import synthetic
 from ptsp_sql import PtspError, PtspWarning
-from reports import synthetic
 
 RUNS = synthetic.random_runs(instances=10)
 

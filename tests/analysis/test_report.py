@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import ptsp_sql
-from reports import synthetic
+from analysis import synthetic
 
 EXPERIMENT = "</title><script>document.title = 'ran'</script> $target"
 ALGORITHMS = ["<script>", "=1+1", "_$x$"]
