@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from ptsp_solver import Objective
 from ptsp_sql._analysis.listings import get_run, get_trace
 from ptsp_sql._analysis.rendering.rounding import with_digits
 from ptsp_sql._formats.writers.atomic import format_suffix, write_file
@@ -22,7 +23,6 @@ from ptsp_sql._store.tours import load_tour
 if TYPE_CHECKING:
     from ptsp_sql._analysis.rendering.tour_picture import TourMap
 
-_QUANTITIES = {"ptsp": "Expected length", "hppit": "Profit less cost"}
 _MOST_LABELS, _MOST_TRACES = 2000, 32
 
 
@@ -63,10 +63,11 @@ def plot_tour(
         value = setting["objective"]
         if value is None:
             value = session.value("plots.expected_length", **ids)
-    names = [setting["instance"], setting["scenario"] if setting["problem"] == "ptsp" else None]
+    objective = Objective.of(setting["problem"])
+    names = [setting["instance"], setting["scenario"] if objective.stochastic else None]
     title = " · ".join(plain(name) for name in names if name)
     if value is not None:
-        title += f"\n{_QUANTITIES[setting['problem']]} {with_digits(value, 6)}"
+        title += f"\n{objective.name.capitalize()} {with_digits(value, 6)}"
     write_file(path, tour_picture(tour, format, title=title, labels=labels))
 
 
@@ -90,7 +91,8 @@ def plot_trace(
         f"run {run['run_id']}: {run['algorithm']}{'' if title else f', {place}'}": _curve(run, db)
         for run, place in zip(runs, places, strict=True)
     }
-    write_file(path, trace_chart(curves, title, _QUANTITIES[runs[0]["problem"]], format))
+    quantity = Objective.of(runs[0]["problem"]).name.capitalize()
+    write_file(path, trace_chart(curves, title, quantity, format))
 
 
 def load_map(session: Session, **ids: int | None) -> tuple["TourMap", dict[str, Any]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ptsp_solver import Kind, Metric, Parameter
+from ptsp_solver import Metric, Parameter
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.section import Section, grid
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
@@ -13,7 +13,12 @@ from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
-from ptsp_sql._solving.arguments import depot_position, resolve_instance, resolve_scenario
+from ptsp_sql._solving.arguments import (
+    depot_position,
+    require_scenarios,
+    resolve_instance,
+    resolve_scenario,
+)
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
 from ptsp_sql._solving.setting import Setting, with_depot
 
@@ -36,9 +41,11 @@ def read_settings(file: Section, folder: Folder) -> list[Setting]:
                 for scenario in entry.scenarios(instance):
                     setting = Setting(instance, scenario)
                     settings.setdefault(setting.fingerprints, setting)
-    only_hppit = {setting.instance.problem for setting in settings.values()} == {Kind.HPPIT}
-    if only_hppit and ("scenarios" in file or set(probabilities) - {1.0}):
-        file.fault("HPPIT visits every node, so it takes neither p nor scenarios")
+    if settings and ("scenarios" in file or set(probabilities) - {1.0}):
+        contents = [setting.instance.data for setting in settings.values()]
+        with file.checking():
+            likeliest = max(contents, key=lambda data: data.objective.stochastic)
+            require_scenarios(likeliest, "takes neither p nor scenarios")
     return list(settings.values())
 
 
@@ -61,7 +68,7 @@ class _Entry:
 
         holder = self._holder("p", "scenarios")
         # In a file with both problems, the common scenarios are meant for the PTSP.
-        exempt = holder is self.file and instance.problem is Kind.HPPIT
+        exempt = holder is self.file and not instance.data.objective.stochastic
         if exempt or not ("p" in holder or "scenarios" in holder):
             yield resolved()
             return
@@ -103,8 +110,7 @@ class _Entry:
             yield InstanceRecord.of(data)
 
     def _drawn(self, section: Section, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
-        if instance.problem is Kind.HPPIT:
-            raise PtspError("HPPIT visits every node, so it takes no probabilities")
+        require_scenarios(instance.data, "takes no probabilities")
         data, label = instance.data, self._depot()
         depot = data.depot if label is None else depot_position(data, label)
         for kind, seed, parameters in _draws(section):

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ptsp_solver import Kind, Metric
+from ptsp_solver import Kind, Metric, Objective
 from ptsp_sql._model.fingerprint import fingerprint
 
 
@@ -35,6 +35,11 @@ class InstanceData:
     """Whether the coordinates are longitude and latitude, in degrees."""
     comment: str = ""
 
+    @property
+    def objective(self) -> Objective:
+        """Profits make the problem HPPIT. Nothing else looks at them to tell the problem."""
+        return Objective.of(Kind.PTSP if self.profits is None else Kind.HPPIT, self.metric)
+
 
 @dataclass(frozen=True, eq=False)
 class InstanceRecord:
@@ -55,7 +60,7 @@ class InstanceRecord:
 
     @property
     def problem(self) -> Kind:
-        return Kind.PTSP if self.data.profits is None else Kind.HPPIT
+        return self.data.objective.kind
 
     @cached_property
     def fingerprint(self) -> str:

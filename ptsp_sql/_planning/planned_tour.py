@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ptsp_solver import Kind
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.errors import PtspError
@@ -41,8 +40,9 @@ class Plan:
 def resolve_customers(db: Db, given: InstanceLike, options: ReadOptions) -> InstanceRecord:
     """An instance whose nodes may be skipped."""
     record = resolve_instance(db, given, options)
-    if record.problem is not Kind.PTSP:
-        raise PtspError(f"{record.data.name} is HPPIT, which visits every node on every day")
+    if not record.data.objective.stochastic:
+        kind = record.problem.upper()
+        raise PtspError(f"{record.data.name} is {kind}, which visits every node on every day")
     return record
 
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ptsp_solver import Kind, Metric, Problem, SolverError
+from ptsp_solver import Metric, Problem, SolverError
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
@@ -76,7 +76,7 @@ def resolve_instance(
         )
     if depot is not None:
         record = record.changed(depot=depot_position(record.data, depot))
-    return record if record.problem is Kind.PTSP else _as_hppit(record)
+    return record if record.data.objective.stochastic else _without_scenario(record)
 
 
 def resolve_scenario(
@@ -113,11 +113,11 @@ def resolve_scenario(
         values = data.probabilities
     else:
         values = np.ones(len(data.labels))
-        if instance.problem is Kind.PTSP:
+        if data.objective.stochastic:
             note = f"{data.name} has no probabilities, so every node has probability 1"
             warnings.warn(f"{note}; see -p and --scenario", PtspWarning, stacklevel=5)
-    if instance.problem is Kind.HPPIT and (values != 1).any():
-        raise PtspError("HPPIT visits every node, so it takes no probabilities")
+    if (values != 1).any():
+        require_scenarios(data, "takes no probabilities")
     return ScenarioRecord.of(data, values, position, name=name, stem=stem(given))
 
 
@@ -164,8 +164,14 @@ def build_problem(data: InstanceData, scenario: ScenarioRecord) -> Problem:
     )
 
 
+@solver_errors()
+def require_scenarios(data: InstanceData, consequence: str) -> None:
+    """Refuse an instance whose nodes can't be absent. `consequence` completes "so it ..."."""
+    data.objective.require_stochastic(consequence)
+
+
 def depot_position(data: InstanceData, label: str | int) -> int:
-    if data.metric is Metric.NONE:
+    if not data.objective.closed:
         raise PtspError("pure linear ordering has no depot")
     if str(label) not in data.labels:
         examples = ", ".join(map(repr, data.labels[:3]))
@@ -188,11 +194,12 @@ def _load(db: Db, name: str | int) -> InstanceRecord:
         return load_instance(session, find_instance(session, name))
 
 
-def _as_hppit(record: InstanceRecord) -> InstanceRecord:
-    """The depot changes an HPPIT objective, so it is always part of such an instance."""
+def _without_scenario(record: InstanceRecord) -> InstanceRecord:
+    """Where every node is visited, the depot changes the objective, and is part of the instance."""
     data = record.data
     if data.probabilities is not None:
-        note = f"HPPIT visits every node, so the probabilities of {data.name} are not used"
+        kind = record.problem.upper()
+        note = f"{kind} visits every node, so the probabilities of {data.name} are not used"
         warnings.warn(note, PtspWarning, stacklevel=5)
-    depot = None if data.metric is Metric.NONE else data.depot or 0
+    depot = data.objective.depot(data.depot) if data.objective.closed else None
     return record.changed(probabilities=None, depot=depot)

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import dataclass
 
 import ptsp_solver
-from ptsp_solver import Kind
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
@@ -112,7 +111,7 @@ def evaluate(
         interval=interval,
         exact=exact,
         tour_length=length,
-        profit=exact + length if problem.kind is Kind.HPPIT else None,
+        profit=exact + length if problem.objective.maximises else None,
     )
 
 

@@ -12,6 +12,7 @@ from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._solving.arguments import (
     InstanceLike,
     Probabilities,
+    require_scenarios,
     resolve_instance,
     resolve_scenario,
 )
@@ -137,8 +138,7 @@ def add_scenario(
     name = None if name is None else checked_name(name)
     record = resolve_instance(db, instance, options)
     scenario = resolve_scenario(db, record, options, p=probabilities, depot=depot, name=name)
-    if record.data.profits is not None:
-        raise PtspError("HPPIT visits every node, so it has no scenarios to add")
+    require_scenarios(record.data, "has no scenarios to add")
     with writing(db) as session:
         owner = store_instance(session, record)
         stored = scenarios.add_scenario(session, owner.id, scenario, rename=name is None)

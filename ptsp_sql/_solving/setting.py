@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypedDict
 
-from ptsp_solver import Kind, Problem
+from ptsp_solver import Problem
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.instance import InstanceRecord
@@ -92,8 +92,8 @@ def resolve_setting(
 
 
 def with_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:
-    """The depot goes into the scenario, or for HPPIT into the instance."""
-    if record.problem is Kind.HPPIT and depot is not None:
+    """The depot goes into the scenario, or into the instance if that has no scenarios."""
+    if not record.data.objective.stochastic and depot is not None:
         return record.changed(depot=depot_position(record.data, depot))
     return record
 

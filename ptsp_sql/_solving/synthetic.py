@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
-from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
-from ptsp_sql._solving.arguments import InstanceLike, depot_position, resolve_instance
+from ptsp_sql._solving.arguments import (
+    InstanceLike,
+    depot_position,
+    require_scenarios,
+    resolve_instance,
+)
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
 from ptsp_sql._solving.imports import Instance, Scenario, store_and_describe
 from ptsp_sql._solving.setting import store_instance
@@ -68,8 +72,7 @@ def generate_scenario(
     stem = generated_scenario_name(kind, seed, parameters or {})
     record = resolve_instance(db, instance, options)
     data = record.data
-    if data.profits is not None:
-        raise PtspError("HPPIT visits every node, so it has no scenarios to generate")
+    require_scenarios(data, "has no scenarios to generate")
     p = generated_probabilities(kind, len(data.labels), seed, parameters or {})
     position = data.depot if depot is None else depot_position(data, depot)
     scenario = ScenarioRecord.of(data, p, position, name=name, stem=stem)

@@ -4,9 +4,10 @@ The names in `__all__` are the public interface. Importing the package doesn't i
 """
 
 from ptsp_solver._bounds.lower import a_posteriori_length, lower_bound, tsp_lower_bound
-from ptsp_solver._evaluation.enumeration import enumerated_length, sampled_length
+from ptsp_solver._evaluation.enumeration import enumerated_length
 from ptsp_solver._evaluation.estimate import Estimate
 from ptsp_solver._evaluation.exact import expected_length, objective, tour_length
+from ptsp_solver._evaluation.simulation import sampled_length
 from ptsp_solver._hppit.cases import hppit_case
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.errors import SolverError
@@ -18,9 +19,10 @@ from ptsp_solver._model.generators import (
     uniform_probabilities,
 )
 from ptsp_solver._model.metric import Metric
+from ptsp_solver._model.objectives import Kind, Objective
 from ptsp_solver._model.outcome import Improvement, Outcome, Progress
 from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._model.problem import Kind, Problem
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import algorithms, find_algorithm
 from ptsp_solver._solve import solve
 
@@ -30,6 +32,7 @@ __all__ = [
     "Improvement",
     "Kind",
     "Metric",
+    "Objective",
     "Outcome",
     "Parameter",
     "Problem",

@@ -6,7 +6,7 @@ from ptsp_solver._auto.catalog import ALGORITHMS as AUTO
 from ptsp_solver._hppit.catalog import ALGORITHMS as HPPIT
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.errors import SolverError
-from ptsp_solver._model.problem import Kind
+from ptsp_solver._model.objectives import Kind
 from ptsp_solver._papers.catalog import ALGORITHMS as PAPERS
 
 _REGISTRY = {(entry.kind, entry.name): entry for entry in (*AUTO, *PAPERS, *HPPIT)}

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 import polars as pl
 
+from ptsp_solver import Objective
 from ptsp_sql._analysis.rendering import charts, rounding
 from ptsp_sql._analysis.rendering.canvas import colour
 from ptsp_sql._analysis.rendering.tour_picture import TourMap, tour_picture
@@ -99,6 +100,7 @@ def _part(contents: Contents, problem: str) -> dict[str, Any]:
         pictures["attainment"] = charts.attainment_chart(curves, contents.target)
     return {
         "problem": problem,
+        "objective": Objective.of(problem),
         "colours": {variant: colour(place) for place, variant in enumerate(variants)},
         "standings": tables["standings"].to_dicts(),
         "friedman": tables["friedman"].row(0, named=True),

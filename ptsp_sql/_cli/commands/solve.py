@@ -69,17 +69,19 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
 
 
 def _summary(solution: "ptsp_sql.Solution") -> dict[str, object]:
+    from ptsp_solver import Objective
+
     stops = solution.tour
     # A tour that is not in the store is printed whole, since this may be the only copy.
     if len(stops) > _STOPS_SHOWN and solution.tour_id is not None:
         stops = [*stops[:10], f"… all {len(stops):,} with: ptsp show tour {solution.tour_id}"]
-    meaning = "expected length" if solution.problem == "ptsp" else "profit less cost"
+    objective = Objective.of(solution.problem)
     return {
         "instance": solution.instance,
-        "scenario": solution.scenario if solution.problem == "ptsp" else None,
+        "scenario": solution.scenario if objective.stochastic else None,
         "algorithm": solution.algorithm,
         "status": solution.status,
-        "objective": f"{solution.objective:.10g} ({meaning}{', optimal' * solution.optimal})",
+        "objective": f"{solution.objective:.10g} ({objective.name}{', optimal' * solution.optimal})",
         "tour_length": solution.tour_length,
         "seconds": round(solution.seconds, 2),
         "run_id": solution.run_id,

@@ -6,13 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ptsp_solver._evaluation.enumeration import require_ptsp, restricted
 from ptsp_solver._evaluation.estimate import Estimate, checked_sampling, estimate
 from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.generators import random_stream
 from ptsp_solver._model.outcome import Progress
 from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._model.problem import Problem
+from ptsp_solver._model.problem import Problem, require_ptsp, restricted
 from ptsp_solver._solve import check_budget, solve
 
 MAX_HELD_KARP_NODES = 5_000

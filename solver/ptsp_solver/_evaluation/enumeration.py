@@ -1,42 +1,15 @@
-"""The papers' other ways to an expected length: simulation and enumeration."""
+"""An expected length as the sum over all days."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptsp_solver._evaluation.estimate import Estimate, checked_sampling, estimate
 from ptsp_solver._model.arrays import Floats, Ints
 from ptsp_solver._model.errors import SolverError
-from ptsp_solver._model.generators import random_stream
-from ptsp_solver._model.problem import Kind, Problem
+from ptsp_solver._model.problem import Problem, require_ptsp, restricted
 
 MAX_ENUMERATED_NODES = 30
-_DRAWS_AT_ONCE = 1_000_000
-
-
-def sampled_length(
-    problem: Problem,
-    tour: ArrayLike,
-    samples: int = 10_000,
-    *,
-    seed: int = 0,
-    confidence: float = 0.95,
-) -> Estimate:
-    """A tour's mean length over simulated days.
-
-    A seed gives the same days for every tour, so two tours can be compared on them.
-    """
-    from ptsp_solver._evaluation.days import day_lengths, draw_days
-
-    require_ptsp(problem, "simulation")
-    samples, confidence = checked_sampling(samples, confidence)
-    nodes, rng = problem.checked_tour(tour), random_stream(seed, "days")
-    lengths, batch = np.empty(samples), max(1, _DRAWS_AT_ONCE // problem.n)
-    for first in range(0, samples, batch):
-        days = draw_days(problem.p, min(batch, samples - first), rng)
-        lengths[first : first + batch] = day_lengths(problem.distances, nodes, days)
-    return estimate(lengths, confidence)
 
 
 def enumerated_length(problem: Problem, tour: ArrayLike) -> float:
@@ -63,19 +36,6 @@ def enumerated_length(problem: Problem, tour: ArrayLike) -> float:
     for first, last, length, chance in zip(*head, strict=True):
         total += chance * ((length + onward[last] + tail.length + back[first]) * tail.chance).sum()
     return float(total)
-
-
-def require_ptsp(problem: Problem, subject: str) -> None:
-    """Refuse HPPIT, which has no random days."""
-    if problem.kind is not Kind.PTSP:
-        raise SolverError(f"{subject} belongs to the PTSP, and this problem is HPPIT")
-
-
-def restricted(problem: Problem, nodes: Ints) -> Problem:
-    """The plain TSP on some of a problem's nodes, numbered in the order given."""
-    if problem.coordinates is None:
-        return Problem(matrix=problem.distances.matrix[np.ix_(nodes, nodes)])
-    return Problem(problem.coordinates[nodes], metric=problem.metric)
 
 
 class _Paths(NamedTuple):

@@ -2,18 +2,15 @@
 
 from numpy.typing import ArrayLike
 
-from ptsp_solver._evaluation.enumeration import require_ptsp
 from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._model.problem import Problem
+from ptsp_solver._model.problem import Problem, require_ptsp
 
 _DEPTH = Parameter("the depth", 0, "", minimum=0)
 
 
 def objective(problem: Problem, tour: ArrayLike) -> float:
     """The expected length of a tour, or for HPPIT its profit less its cost."""
-    from ptsp_solver._model import objective_kernels
-
-    return objective_kernels.objective(problem, problem.checked_tour(tour))
+    return problem.objective.value(problem, problem.checked_tour(tour))
 
 
 def tour_length(problem: Problem, tour: ArrayLike) -> float:

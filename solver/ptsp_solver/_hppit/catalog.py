@@ -1,8 +1,8 @@
 """Registry entries."""
 
 from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.objectives import Kind
 from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._model.problem import Kind
 
 _BUILDERS = (
     "Greedy, from the first stop onwards.",

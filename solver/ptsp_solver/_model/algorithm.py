@@ -7,8 +7,9 @@ from typing import cast
 
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.errors import SolverError
+from ptsp_solver._model.objectives import Kind
 from ptsp_solver._model.parameter import Parameter, Value
-from ptsp_solver._model.problem import Kind, Problem
+from ptsp_solver._model.problem import Problem
 
 
 @dataclass(frozen=True)

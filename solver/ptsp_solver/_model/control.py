@@ -7,9 +7,8 @@ import numpy as np
 
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.clock import Clock
-from ptsp_solver._model.objective_kernels import objective
 from ptsp_solver._model.outcome import Improvement, Progress
-from ptsp_solver._model.problem import Kind, Problem
+from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import find_construction
 
 _REPORT_SECONDS = 0.1
@@ -48,7 +47,6 @@ class Control:
         """An exact algorithm sets this once its tour is proven."""
         self.trace: list[Improvement] = []
         self._problem = problem
-        self._sign = 1.0 if problem.kind is Kind.PTSP else -1.0
         self._best: Tour | None = None
         self._evaluated: tuple[Tour, float] | None = None
         self._on_progress = on_progress
@@ -89,7 +87,8 @@ class Control:
         """
         if value is None:
             value = self.objective(tour)
-        if self.trace and self._sign * value >= self._sign * self.trace[-1].objective:
+        loss = self._problem.objective.loss
+        if self.trace and loss(value) >= loss(self.best_objective):
             return False
         self._best = np.array(tour, dtype=np.int64)
         self.trace.append(Improvement(self.clock.elapsed(), self.iterations, float(value)))
@@ -98,7 +97,7 @@ class Control:
     def objective(self, tour: Tour) -> float:
         """The exact objective. Asking twice in a row for one tour costs nothing."""
         if self._evaluated is None or not np.array_equal(self._evaluated[0], tour):
-            self._evaluated = tour.copy(), objective(self._problem, tour)
+            self._evaluated = tour.copy(), self._problem.objective.value(self._problem, tour)
         return self._evaluated[1]
 
     @property

@@ -1,4 +1,4 @@
-"""The exact objective of a tour, in float64."""
+"""A tour's length, expected length and profit, exact in float64."""
 
 import math
 
@@ -8,19 +8,10 @@ from ptsp_solver._compiler.jit import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance, rounded
 from ptsp_solver._model.distances import STRAIGHT, Distances
-from ptsp_solver._model.problem import Problem
 
 NEGLIGIBLE = 1e-18
 """Once a row has less weight than this left, its further arcs are lost in rounding."""
 _BLOCK = 128
-
-
-def objective(problem: Problem, tour: Tour) -> float:
-    """The expected length, or for HPPIT the profit less the cost, of a checked tour."""
-    if problem.profits is None:
-        return expected_length(problem.distances, problem.p, tour, problem.n)
-    profit = tour_profit(problem.profits, tour, problem.depot is not None)
-    return profit - tour_length(problem.distances, tour)
 
 
 @kernel

@@ -1,24 +1,15 @@
 """What an algorithm is asked to solve."""
 
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptsp_solver._model.arrays import Floats, Tour
+from ptsp_solver._model.arrays import Floats, Ints, Tour
 from ptsp_solver._model.distances import from_coordinates, from_matrix, square_matrix
 from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.metric import Metric
-
-
-class Kind(StrEnum):
-    """The two problems."""
-
-    PTSP = "ptsp"
-    """Minimise the expected length."""
-    HPPIT = "hppit"
-    """Maximise the profit of transports from earlier to later stops, less the travel cost."""
+from ptsp_solver._model.objectives import Kind, Objective
 
 
 class Problem:
@@ -62,6 +53,7 @@ class Problem:
             raise SolverError("a problem needs coordinates, a matrix or profits")
 
         self.n = len(self.distances.points)
+        self.objective = Objective.of(Kind.PTSP if profits is None else Kind.HPPIT, self.metric)
         self.depot = self._checked_depot(depot)
         self.p = self._checked_probabilities(p)
         if self.profits is not None and len(self.profits) != self.n:
@@ -69,7 +61,7 @@ class Problem:
 
     @property
     def kind(self) -> Kind:
-        return Kind.PTSP if self.profits is None else Kind.HPPIT
+        return self.objective.kind
 
     @cached_property
     def symmetric(self) -> bool:
@@ -78,22 +70,19 @@ class Problem:
 
     def checked_tour(self, tour: ArrayLike) -> Tour:
         """A validated copy of a tour, which starts at the depot if there is one."""
-        nodes = np.asarray(tour)
-        if nodes.shape != (self.n,) or not np.array_equal(np.sort(nodes), np.arange(self.n)):
-            raise SolverError(f"a tour must list each of the nodes 0 to {self.n - 1} once")
-        nodes = nodes.astype(np.int64)
-        if self.metric is Metric.NONE:
-            return nodes
-        return np.roll(nodes, -int(np.argmax(nodes == (self.depot or 0))))
+        return self.objective.checked_tour(self, tour)
 
-    def _checked_depot(self, depot: int | None) -> int | None:
-        if depot is None:
-            return 0 if self.kind is Kind.HPPIT and self.metric is not Metric.NONE else None
-        if self.metric is Metric.NONE:
-            raise SolverError("pure linear ordering has no depot")
-        if not 0 <= depot < self.n:
+    def distance_matrix(self) -> Floats:
+        """All n² distances, in float64. It may be the problem's own array: don't write to it."""
+        from ptsp_solver._model.distance_kernels import dense
+
+        return dense(self.distances)
+
+    def _checked_depot(self, given: int | None) -> int | None:
+        depot = self.objective.depot(given)
+        if depot is not None and not 0 <= depot < self.n:
             raise SolverError(f"the depot must be a node from 0 to {self.n - 1}, not {depot}")
-        return int(depot)
+        return None if depot is None else int(depot)
 
     def _checked_probabilities(self, p: ArrayLike) -> Floats:
         given = np.asarray(p, dtype=np.float64)
@@ -101,8 +90,8 @@ class Problem:
             raise SolverError(f"there are {self.n} nodes, but {given.size} probabilities")
         if not ((given >= 0) & (given <= 1)).all():
             raise SolverError("probabilities must be from 0 to 1")
-        if self.kind is Kind.HPPIT and (given != 1).any():
-            raise SolverError("HPPIT visits every node, so it takes no probabilities")
+        if (given != 1).any():
+            self.objective.require_stochastic("takes no probabilities")
         probabilities = np.full(self.n, given)
         if self.depot is not None:
             probabilities[self.depot] = 1.0
@@ -125,3 +114,18 @@ def _checked_metric(metric: str | None, default: Metric, allowed: set[Metric]) -
         choices = ", ".join(sorted(allowed))
         raise SolverError(f"the metric {str(metric)!r} does not apply here; choose from: {choices}")
     return Metric(metric)
+
+
+def restricted(problem: Problem, nodes: Ints) -> Problem:
+    """The plain TSP on some of a problem's nodes, numbered in the order given."""
+    if problem.coordinates is None:
+        return Problem(matrix=problem.distances.matrix[np.ix_(nodes, nodes)])
+    return Problem(problem.coordinates[nodes], metric=problem.metric)
+
+
+def require_ptsp(problem: Problem, subject: str) -> None:
+    """Refuse a problem that has no random days."""
+    if not problem.objective.stochastic:
+        raise SolverError(
+            f"{subject} belongs to the PTSP, and this problem is {problem.kind.upper()}"
+        )
