@@ -16,6 +16,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 # Rewrites the pages that are made from --help and the schema's comments, and tests/surface.txt.
 docs: $(VENV)/.installed-dev

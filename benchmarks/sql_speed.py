@@ -18,8 +18,8 @@ import duckdb
 import numpy as np
 
 import ptsp_solver
-from ptsp_sql._formats.files.options import DETECT
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
@@ -63,7 +63,7 @@ def timed(db: Path, sql: str, column: str, expected: float) -> tuple[float, floa
 def measure(db: Path, kind: str, source: np.ndarray, rng: np.random.Generator) -> float:
     """Print one instance's rows, and return the longest time."""
     tour, slowest = rng.permutation(N), 0.0
-    settings = {p: resolve_setting(db, source, DETECT, p=p) for p in PROBABILITIES}
+    settings = {p: resolve_setting(db, Inputs(source, p)) for p in PROBABILITIES}
     ids = {p: store_runs(db, setting, [tour]) for p, setting in settings.items()}
     for stored in (1, TOURS):
         if stored > 1:
@@ -82,7 +82,7 @@ def measure_rankings(db: Path, rng: np.random.Generator) -> float:
     with writing(db) as session:
         for number, points in enumerate(rng.random((INSTANCES, 10, 2))):
             for p in np.linspace(0.1, 0.9, SCENARIOS):
-                setting = resolve_setting(db, points, DETECT, p=float(p))
+                setting = resolve_setting(db, Inputs(points, float(p)))
                 store_instance(session, setting.instance, f"random-{number}")
                 instance, scenario = setting.store(session)
                 for variant, seed in itertools.product(range(VARIANTS), range(SEEDS)):

@@ -1,6 +1,5 @@
 """What the store holds."""
 
-import json
 from typing import Any
 
 import polars as pl
@@ -11,6 +10,7 @@ from ptsp_sql._store.experiments import find_experiment
 from ptsp_sql._store.instances import find_instance
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import as_id
+from ptsp_sql._store.runs import load_run
 from ptsp_sql._store.scenarios import find_scenario
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.tours import load_tour
@@ -71,21 +71,13 @@ def get_tour(tour_id: int, *, db: Db = None) -> pl.DataFrame:
 def get_run(run_id: int, *, db: Db = None) -> dict[str, Any]:
     """A run's row of the view `results`, with its parameters and provenance decoded."""
     with reading(db) as session:
-        run = _run(session, run_id)
-    return run | {name: json.loads(run[name]) for name in ("parameters", "provenance")}
+        return load_run(session, run_id)
 
 
 def get_trace(run_id: int, *, db: Db = None) -> pl.DataFrame:
     """The seconds, iteration and objective of each of a run's improvements."""
     with reading(db) as session:
-        return session.frame("listings.trace", run_id=_run(session, run_id)["run_id"])
-
-
-def _run(session: Session, run_id: int) -> dict[str, Any]:
-    run = session.record("listings.run", run_id=as_id(run_id))
-    if run is None:
-        raise PtspError(f"there is no run {run_id}; `ptsp list runs` shows the stored ones")
-    return run
+        return session.frame("listings.trace", run_id=load_run(session, run_id)["run_id"])
 
 
 def _optional(session: Session, instance: str | int | None) -> int | None:

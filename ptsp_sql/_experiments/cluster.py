@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ptsp_sql._experiments.task import Attempt, Attempts, Task, described, drained, perform
+from ptsp_sql._model.configuration import Monitor
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.extras import require
 from ptsp_sql._model.logs import silenced
@@ -31,7 +32,9 @@ def on_cluster(tasks: Iterator[Task], address: str, jobs: int | None) -> Attempt
         raise PtspError(f"can't reach a Dask scheduler at {address}: {error}") from error
     try:
         _check_workers(client)
-        yield from _Dispatch(client, jobs).attempts(tasks)
+        # A lost connection is reported below, so Dask's own traceback is only noise.
+        with silenced("distributed.batched"):
+            yield from _Dispatch(client, jobs).attempts(tasks)
     except (OSError, distributed.client.ClosedClientError) as error:
         raise PtspError(
             f"lost the Dask scheduler at {address} ({error}). The finished runs are kept"
@@ -136,7 +139,7 @@ def ptsp_run(order: bytes, problem: bytes) -> Attempt:
             stop.set()
 
     task = pickle.loads(order)._replace(problem=problem)
-    return perform(task, stop=stop, on_progress=stop_if_cancelled)
+    return perform(task, Monitor(stop, stop_if_cancelled))
 
 
 def _warn(message: str) -> None:

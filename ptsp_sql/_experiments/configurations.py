@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from ptsp_solver import Algorithm, Kind, algorithms, find_algorithm
-from ptsp_solver._registry import find_construction
-from ptsp_solver._solve import ITERATIONS, THREADS, TIME_LIMIT
+from ptsp_solver import Algorithm, Budget, Kind, algorithms, find_algorithm
 from ptsp_sql._experiments.section import Section, grid
-from ptsp_sql._experiments.task import Configuration
+from ptsp_sql._model.configuration import Configuration
 from ptsp_sql._model.errors import PtspError
 
 RUN_KEYS = ("seeds", "time_limit", "iterations", "threads", "tags")
@@ -52,21 +51,27 @@ def _expanded(file: Section, section: Section, algorithm: Algorithm) -> list[Ent
     own = replace(section, values=flat | nested)
     own.allow(["name", *parameters, *RUN_KEYS])
 
-    axes = {name: own.parsed(name, spec) for name, spec in parameters.items() if name in own}
+    axes = {name: own.parsed(name, spec.parse) for name, spec in parameters.items() if name in own}
     for name in axes.get("construction", ()):
         with own.checking("construction"):
-            find_construction(name, algorithm.kind)
+            find_algorithm(name, algorithm.kind, constructs=True)
     budget = own.over(file, "time_limit", "iterations")
     limits = {
-        "time_limit": budget.parsed("time_limit", TIME_LIMIT) or [None],
-        "iterations": budget.parsed("iterations", ITERATIONS) or [None],
-        "threads": own.over(file, "threads").parsed("threads", THREADS) or [1],
+        "time_limit": _limits(budget, "time_limit"),
+        "iterations": _limits(budget, "iterations"),
+        "threads": _limits(own.over(file, "threads"), "threads"),
     }
     seeds, tags = own.over(file, "seeds").seeds(), [*file.tags(), *own.tags()]
     entrants = []
     for point in grid(axes | limits):
         chosen = {key: point.pop(key) for key in limits}
         resolved = algorithm.resolve(point)
-        configuration = Configuration(algorithm.kind, algorithm.name, resolved, **chosen)
+        configuration = Configuration(algorithm.kind, algorithm.name, resolved, Budget(**chosen))
         entrants.append(Entrant(configuration, seeds, tags))
     return entrants
+
+
+def _limits(section: Section, key: str) -> list[Any]:
+    """The valid values for one field of a budget, or else its default."""
+    valid = section.parsed(key, lambda value: getattr(Budget(**{key: value}), key))
+    return valid or [getattr(Budget(), key)]

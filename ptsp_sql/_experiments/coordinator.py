@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cache
 
 import polars as pl
@@ -65,7 +65,7 @@ def plan_experiment(file: str | os.PathLike[str], *, db: Db = None) -> pl.DataFr
         (
             *(plan.name, setting.instance.data.name, setting.scenario.name),
             *(chosen.algorithm, json.dumps(chosen.parameters, sort_keys=True)),
-            *(chosen.time_limit, chosen.iterations, chosen.threads, seed),
+            *(*astuple(chosen.budget), seed),
             *(statuses.get(key, "missing"), key),
         )
         for key, setting, chosen, seed, _ in plan.runs
@@ -120,7 +120,9 @@ def run_experiment(
     if not runs:
         return after(0)
     if scheduler is None:
-        jobs = jobs or max(1, usable_cores() // max(run.configuration.threads for run in runs))
+        jobs = jobs or max(
+            1, usable_cores() // max(run.configuration.budget.threads for run in runs)
+        )
         announce = cache(on_compile or (lambda: None))
         batches = on_processes(_tasks(runs), min(jobs, len(runs)), announce)
     else:

@@ -14,7 +14,6 @@ import polars as pl
 
 import ptsp_solver
 from ptsp_solver import Improvement, Parameter
-from ptsp_solver._solve import SEED, TIME_LIMIT
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.results_table import read_rows
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
@@ -24,6 +23,7 @@ from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.provenance import version
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
@@ -38,9 +38,9 @@ from ptsp_sql._store.names import checked_name
 
 _SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"
 _NUMBERS = {
-    "seed": SEED,
+    "seed": Parameter("the seed", 0, "", minimum=0),
     "seconds": Parameter("seconds", 0.0, "", minimum=0),
-    "time_limit": TIME_LIMIT,
+    "time_limit": Parameter("the time limit", 1.0, "", minimum=1e-6),
 }
 _TOLERANCE = 1e-4
 """A reported objective may be rounded. A larger difference suggests another metric or depot."""
@@ -131,7 +131,7 @@ class _Importer:
         if all(given[name] is None for name in ("instance", "matrix", "profits")):
             raise PtspError("the instance is missing; give it in a column, or with --instance")
         described = {name: given[name] for name in _SETTING}
-        setting = known or resolve_setting(self.db, options=self.options, **described)
+        setting = known or resolve_setting(self.db, Inputs(**described, options=self.options))
         problem = setting.problem
         tour = resolve_tour(self.db, setting.instance, given["tour"], self.options)
         tour = problem.checked_tour(tour)

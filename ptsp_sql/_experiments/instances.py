@@ -14,6 +14,7 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import (
+    Inputs,
     depot_position,
     require_scenarios,
     resolve_instance,
@@ -33,7 +34,7 @@ def read_settings(file: Section, folder: Folder) -> list[Setting]:
     settings: dict[tuple[str, str], Setting] = {}
     with file.checking("metric"):
         find_metric(file.text("metric"))
-    probabilities = file.parsed("p", _P)
+    probabilities = file.parsed("p", _P.parse)
     for section in file.sections("instances", "source"):
         entry = _Entry(file, section, folder)
         with section.checking():
@@ -63,8 +64,8 @@ class _Entry:
 
     def scenarios(self, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
         def resolved(**given: Any) -> ScenarioRecord:
-            db, options = self.folder.db, self._options()
-            return resolve_scenario(db, instance, options, depot=self._depot(), **given)
+            inputs = Inputs(depot=self._depot(), options=self._options(), **given)
+            return resolve_scenario(self.folder.db, instance, inputs)
 
         holder = self._holder("p", "scenarios")
         # In a file with both problems, the common scenarios are meant for the PTSP.
@@ -72,7 +73,7 @@ class _Entry:
         if exempt or not ("p" in holder or "scenarios" in holder):
             yield resolved()
             return
-        for p in holder.parsed("p", _P):
+        for p in holder.parsed("p", _P.parse):
             yield resolved(p=p)
         for section in holder.sections("scenarios", "source"):
             with section.checking():
@@ -98,7 +99,9 @@ class _Entry:
             parts: dict[str, Any] = common | {first: match}
             source, db = parts.pop("source", None), self.folder.db
             with self.own.checking():
-                yield resolve_instance(db, source, self._options(), metric=self._metric(), **parts)
+                yield resolve_instance(
+                    db, Inputs(source, metric=self._metric(), options=self._options(), **parts)
+                )
 
     def _generated(self) -> Iterator[InstanceRecord]:
         for kind, seed, parameters in _draws(self.own, *SETTING_KEYS):
@@ -111,8 +114,8 @@ class _Entry:
 
     def _drawn(self, section: Section, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
         require_scenarios(instance.data, "takes no probabilities")
-        data, label = instance.data, self._depot()
-        depot = data.depot if label is None else depot_position(data, label)
+        data = instance.data
+        depot = depot_position(data, self._depot())
         for kind, seed, parameters in _draws(section):
             values = generated_probabilities(kind, len(data.labels), seed, parameters)
             stem = generated_scenario_name(kind, seed, parameters)

@@ -13,9 +13,9 @@ from ptsp_sql._experiments.configurations import RUN_KEYS, Entrant, read_entrant
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.instances import SETTING_KEYS, read_settings
 from ptsp_sql._experiments.section import Section, check_size
-from ptsp_sql._experiments.task import Configuration
 from ptsp_sql._formats.files.content import read_bytes
 from ptsp_sql._formats.files.decoding import decode
+from ptsp_sql._model.configuration import Configuration
 from ptsp_sql._model.errors import InputError, PtspWarning
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._solving.arguments import build_problem

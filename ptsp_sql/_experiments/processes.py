@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from ptsp_sql._experiments import worker
 from ptsp_sql._experiments.task import Attempt, Attempts, Task, drained
@@ -78,7 +79,8 @@ class _Pool:
             if task and self._rehearses and task.configuration[:2] not in self._rehearsed:
                 # One worker fills the cache of kernels, or all would compile the same at once.
                 self._rehearsed.add(task.configuration[:2])
-                brief = task.configuration._replace(time_limit=_REHEARSAL_SECONDS)
+                budget = replace(task.configuration.budget, time_limit=_REHEARSAL_SECONDS)
+                brief = task.configuration._replace(budget=budget)
                 own.attempt(task._replace(configuration=brief))
             return task
 

@@ -118,8 +118,8 @@ class Recorder:
             error=printable(str(attempt.error), keep="\n"),
             algorithm=chosen.algorithm,
             parameters=chosen.parameters,
-            time_limit=chosen.time_limit,
-            iteration_limit=chosen.iterations,
-            threads=chosen.threads,
+            time_limit=chosen.budget.time_limit,
+            iteration_limit=chosen.budget.iterations,
+            threads=chosen.budget.threads,
             seed=run.seed,
         )

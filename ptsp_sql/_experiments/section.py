@@ -3,7 +3,7 @@
 import difflib
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -69,12 +69,12 @@ class Section:
             self.fault("the list is empty", key)
         return value if isinstance(value, list) else [value]
 
-    def parsed(self, key: str, parameter: Parameter) -> list[Any]:
+    def parsed(self, key: str, parse: Callable[[Any], Any]) -> list[Any]:
         """A key's valid values."""
         valid = []
         for value in self.each(key):
             with self.checking(key):
-                valid.append(parameter.parse(value))
+                valid.append(parse(value))
         return valid
 
     def sections(self, key: str, shorthand: str) -> list["Section"]:
@@ -92,8 +92,8 @@ class Section:
     def seeds(self) -> Sequence[int]:
         """A list, or for a count the seeds from 0."""
         if isinstance(self.values.get("seeds"), list):
-            return list(dict.fromkeys(self.parsed("seeds", _SEED)))
-        return range(max(self.parsed("seeds", _SEED_COUNT), default=1))
+            return list(dict.fromkeys(self.parsed("seeds", _SEED.parse)))
+        return range(max(self.parsed("seeds", _SEED_COUNT.parse), default=1))
 
     def tags(self) -> list[str]:
         with self.checking("tags"):

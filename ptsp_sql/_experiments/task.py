@@ -2,32 +2,15 @@
 
 import pickle
 import queue
-import threading
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
-from ptsp_solver import Kind, Outcome, Problem, Progress, SolverError, solve
+from ptsp_solver import Outcome, Problem, SolverError
+from ptsp_sql._model.configuration import UNWATCHED, Configuration, Monitor
 from ptsp_sql._model.provenance import now, provenance
-
-
-class Configuration(NamedTuple):
-    """An algorithm with all its parameters, its budget and its threads."""
-
-    kind: Kind
-    algorithm: str
-    parameters: Mapping[str, object]
-    time_limit: float | None
-    iterations: int | None
-    threads: int
-
-    @property
-    def identity(self) -> list[object]:
-        """Part of a run's key. Resuming depends on it, so the recipe must never change."""
-        parameters = sorted(self.parameters.items())
-        return [self.algorithm, parameters, self.time_limit, self.iterations, self.threads]
 
 
 class Task(NamedTuple):
@@ -69,28 +52,11 @@ def pack(problem: Problem) -> bytes:
     return pickle.dumps(problem, protocol=4)
 
 
-def perform(
-    task: Task,
-    *,
-    stop: threading.Event | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    on_compile: Callable[[], None] | None = None,
-) -> Attempt:
+def perform(task: Task, monitor: Monitor = UNWATCHED) -> Attempt:
     """Run a task. Whatever goes wrong is the attempt's error."""
-    started_at, chosen = now(), task.configuration
+    started_at = now()
     try:
-        outcome = solve(
-            pickle.loads(task.problem),
-            chosen.algorithm,
-            chosen.parameters,
-            time_limit=chosen.time_limit,
-            iterations=chosen.iterations,
-            seed=task.seed,
-            threads=chosen.threads,
-            stop=stop,
-            on_progress=on_progress,
-            on_compile=on_compile,
-        )
+        outcome = task.configuration.run(pickle.loads(task.problem), monitor, task.seed)
     except Exception as error:
         return Attempt(task.key, error=described(error), started_at=started_at)
     return Attempt(task.key, outcome, started_at=started_at)

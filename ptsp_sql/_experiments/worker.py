@@ -12,6 +12,7 @@ import sys
 import threading
 
 from ptsp_sql._experiments.task import Task, perform
+from ptsp_sql._model.configuration import Monitor
 
 READY, COMPILING = "ready", "compiling"
 
@@ -34,7 +35,7 @@ def main() -> None:
     importlib.import_module("numba")
     reply(READY)
     while True:
-        reply(perform(tasks.get(), on_compile=lambda: reply(COMPILING)))
+        reply(perform(tasks.get(), Monitor(on_compile=lambda: reply(COMPILING))))
 
 
 def _listen(tasks: "queue.SimpleQueue[Task]") -> None:

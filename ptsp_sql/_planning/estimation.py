@@ -20,7 +20,7 @@ from ptsp_sql._planning import frequencies
 from ptsp_sql._planning.history import NEVER, History, build_history
 from ptsp_sql._planning.period import WEEK, DateLike, Days, Period, Weekdays, as_date, weekday_names
 from ptsp_sql._planning.planned_tour import resolve_customers
-from ptsp_sql._solving.arguments import InstanceLike, depot_position
+from ptsp_sql._solving.arguments import Inputs, InstanceLike, depot_position
 from ptsp_sql._solving.setting import store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.location import Db
@@ -82,9 +82,9 @@ def estimate_scenarios(
         raise PtspError("give --joined-column or --from-first-order, not both")
     base = (stem(orders) or "orders") if name is None else checked_name(name)
     period = Period.of(weekdays, since, until, empty_days)
-    record = resolve_customers(db, instance, options)
+    record = resolve_customers(db, Inputs(instance, options=options))
     data, source = record.data, source_name(orders)
-    home = data.depot if depot is None else depot_position(data, depot)
+    home = depot_position(data, depot)
     history = build_history(
         source, _formats.read_orders(orders, options), data.labels, home, period
     )

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 import ptsp_solver
-from ptsp_solver import Problem, Progress
+from ptsp_solver import Budget, Problem, Progress
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._model.configuration import Configuration, Monitor
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord
@@ -16,6 +17,7 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.planned_tour import resolve_plan
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
@@ -73,7 +75,7 @@ def gain(
         db: The store.
     """
     require_store(db)
-    plan = resolve_plan(db, instance, options, tour=tour, p=p, scenario=scenario, depot=depot)
+    plan = resolve_plan(db, Inputs(instance, p, scenario, depot, options=options), tour)
     if plan.scenario is None:
         raise PtspError("a gain depends on the probabilities; give --scenario or -p")
     setting = Setting(plan.instance, plan.scenario)
@@ -84,13 +86,8 @@ def gain(
             tours[name] = resolve_tour(db, plan.instance, given, options, plan.depot)
     if shortest is None:
         started_at = now()
-        outcome = ptsp_solver.solve(
-            plain.problem,
-            time_limit=time_limit,
-            iterations=iterations,
-            on_progress=on_progress,
-            on_compile=on_compile,
-        )
+        search = Configuration(problem.kind, "auto", {}, Budget(time_limit, iterations))
+        outcome = search.run(plain.problem, Monitor(None, on_progress, on_compile))
         if outcome.interrupted:
             # A search that was cut short would flatter the plan.
             raise KeyboardInterrupt

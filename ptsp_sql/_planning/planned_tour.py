@@ -1,11 +1,10 @@
 """A tour with what it was planned for: what the planner's functions start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
@@ -13,9 +12,7 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.legs import Legs
 from ptsp_sql._solving.arguments import (
-    InstanceLike,
-    Probabilities,
-    ScenarioLike,
+    Inputs,
     TourLike,
     depot_position,
     resolve_instance,
@@ -37,30 +34,21 @@ class Plan:
     tour_id: int | None
 
 
-def resolve_customers(db: Db, given: InstanceLike, options: ReadOptions) -> InstanceRecord:
+def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
     """An instance whose nodes may be skipped."""
-    record = resolve_instance(db, given, options)
+    record = resolve_instance(db, inputs)
     if not record.data.objective.stochastic:
         kind = record.problem.upper()
         raise PtspError(f"{record.data.name} is {kind}, which visits every node on every day")
     return record
 
 
-def resolve_plan(
-    db: Db,
-    instance: InstanceLike,
-    options: ReadOptions,
-    *,
-    tour: TourLike | None,
-    p: Probabilities | None,
-    scenario: ScenarioLike | None,
-    depot: str | int | None,
-) -> Plan:
+def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> Plan:
     """A scenario implies its best stored tour, and a stored tour the scenario of its run."""
-    record = resolve_customers(db, instance, options)
-    data, chosen = record.data, None
-    if p is not None or scenario is not None:
-        chosen = resolve_scenario(db, record, options, p=p, scenario=scenario, depot=depot)
+    record = resolve_customers(db, inputs)
+    data, chosen, scenario = record.data, None, inputs.scenario
+    if inputs.p is not None or scenario is not None:
+        chosen = resolve_scenario(db, record, inputs)
     if tour is None:
         tour, scenario = _best_stored(db, record, chosen)
     tour_id = stored_tour_id(tour)
@@ -70,12 +58,11 @@ def resolve_plan(
                 "planning.scenario_of_tour", tour_id=tour_id, fingerprint=record.fingerprint
             )
     if chosen is None and (scenario is not None or data.probabilities is not None):
-        chosen = resolve_scenario(db, record, options, scenario=scenario, depot=depot)
-    if chosen is not None:
-        start = chosen.depot
-    else:
-        start = data.depot if depot is None else depot_position(data, depot)
-    return Plan(record, chosen, start, resolve_tour(db, record, tour, options, start), tour_id)
+        chosen = resolve_scenario(db, record, replace(inputs, scenario=scenario))
+    start = depot_position(data, inputs.depot) if chosen is None else chosen.depot
+    return Plan(
+        record, chosen, start, resolve_tour(db, record, tour, inputs.options, start), tour_id
+    )
 
 
 def leg_lengths(db: Db, data: InstanceData, legs: Legs) -> Floats:

@@ -18,6 +18,7 @@ from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits
 from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
 from ptsp_sql._planning.planned_tour import Plan, leg_lengths, resolve_plan
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
@@ -76,7 +77,7 @@ def replay(
     `estimate_scenarios`.
     """
     period = Period.of(weekdays, since, until, empty_days)
-    plan = resolve_plan(db, instance, options, tour=tour, p=p, scenario=scenario, depot=depot)
+    plan = resolve_plan(db, Inputs(instance, p, scenario, depot, options=options), tour)
     data, source, tours = plan.instance.data, source_name(orders), {"planned": plan.tour}
     if current is not None:
         tours["current"] = resolve_tour(db, plan.instance, current, options, plan.depot)

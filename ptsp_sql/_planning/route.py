@@ -25,7 +25,7 @@ from ptsp_sql._planning.history import described
 from ptsp_sql._planning.legs import Visits, driven_legs
 from ptsp_sql._planning.period import DateLike, as_date, day_number
 from ptsp_sql._planning.planned_tour import leg_lengths, resolve_plan
-from ptsp_sql._solving.arguments import InstanceLike, Probabilities, ScenarioLike, TourLike
+from ptsp_sql._solving.arguments import Inputs, InstanceLike, Probabilities, ScenarioLike, TourLike
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.location import Db
 
@@ -81,7 +81,7 @@ def route(
     """
     if output is not None:
         check_target(output, db, instance, customers, tour, scenario)
-    plan = resolve_plan(db, instance, options, tour=tour, p=p, scenario=scenario, depot=depot)
+    plan = resolve_plan(db, Inputs(instance, p, scenario, depot, options=options), tour)
     data, source = plan.instance.data, source_name(customers)
     labels = _ordered(customers, date, data, options)
     positions = positions_in(labels, data.labels)

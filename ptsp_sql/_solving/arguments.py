@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import TypeAlias
@@ -13,7 +13,7 @@ import numpy as np
 
 from ptsp_solver import Metric, Problem, SolverError
 from ptsp_sql import _formats
-from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._formats.tables.sources import Source, stem
 from ptsp_sql._model.errors import PtspError, PtspWarning
@@ -37,6 +37,25 @@ Probabilities: TypeAlias = float | Sequence[float] | Source
 """One probability for all nodes, or one for each."""
 
 
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """What to solve, as the user names it. The fields are the arguments of `solve`."""
+
+    instance: InstanceLike | None = None
+    p: Probabilities | None = None
+    scenario: ScenarioLike | None = None
+    depot: str | int | None = None
+    metric: str | None = None
+    matrix: Source | None = None
+    profits: Source | None = None
+    options: ReadOptions = DETECT
+
+    @property
+    def sources(self) -> tuple[object, ...]:
+        """Those that may be files, which no output must replace."""
+        return self.instance, self.p, self.scenario, self.matrix, self.profits
+
+
 @contextmanager
 def solver_errors() -> Iterator[None]:
     """Make the solver's refusals PtspErrors. It also serves as a decorator."""
@@ -46,17 +65,9 @@ def solver_errors() -> Iterator[None]:
         raise PtspError(str(error)) from error
 
 
-def resolve_instance(
-    db: Db,
-    given: InstanceLike | None,
-    options: ReadOptions,
-    *,
-    metric: str | None = None,
-    matrix: Source | None = None,
-    profits: Source | None = None,
-    depot: str | int | None = None,
-) -> InstanceRecord:
-    """Read or load an instance, and apply the other arguments. A file wins over a stored name."""
+def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
+    """Read or load the instance, with its metric and matrices. A file wins over a stored name."""
+    given, matrix, profits, options = inputs.instance, inputs.matrix, inputs.profits, inputs.options
     if isinstance(given, int) or (isinstance(given, str) and not _is_file(given)):
         if matrix is not None:
             raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
@@ -64,34 +75,25 @@ def resolve_instance(
         data = record.data
         if profits is not None:
             data = replace(data, profits=_formats.read_profits(profits, data.labels, options))
-        if (wanted := find_metric(metric)) not in {None, data.metric}:
+        if (wanted := find_metric(inputs.metric)) not in {None, data.metric}:
             data = with_metric(data.name, data, wanted)
         record = replace(record, data=data)
     else:
         source: Source | None = given  # type: ignore[assignment]  # nested lists pass as arrays
         record = InstanceRecord.of(
             _formats.read_instance(
-                source, metric=metric, matrix=matrix, profits=profits, options=options
+                source, metric=inputs.metric, matrix=matrix, profits=profits, options=options
             )
         )
-    if depot is not None:
-        record = record.changed(depot=depot_position(record.data, depot))
     return record if record.data.objective.stochastic else _without_scenario(record)
 
 
 def resolve_scenario(
-    db: Db,
-    instance: InstanceRecord,
-    options: ReadOptions,
-    *,
-    p: Probabilities | None = None,
-    scenario: ScenarioLike | None = None,
-    depot: str | int | None = None,
-    name: str | None = None,
+    db: Db, instance: InstanceRecord, inputs: Inputs, name: str | None = None
 ) -> ScenarioRecord:
-    """The scenario that the arguments describe, by default the file's own."""
-    data = instance.data
-    position = data.depot if depot is None else depot_position(data, depot)
+    """The scenario that the inputs describe, by default the file's own."""
+    data, p, scenario, depot = instance.data, inputs.p, inputs.scenario, inputs.depot
+    position = depot_position(data, depot)
     if p is not None and scenario is not None:
         raise PtspError("give a probability or a scenario, not both")
     if isinstance(scenario, int) or (isinstance(scenario, str) and not _is_file(scenario)):
@@ -108,7 +110,7 @@ def resolve_scenario(
             raise PtspError(f"a probability must be from 0 to 1, not {given}")
         values = np.full(len(data.labels), float(given))
     elif given is not None:
-        values = _formats.read_probabilities(given, data.labels, options)  # type: ignore[arg-type]
+        values = _formats.read_probabilities(given, data.labels, inputs.options)  # type: ignore[arg-type]
     elif data.probabilities is not None:
         values = data.probabilities
     else:
@@ -170,7 +172,10 @@ def require_scenarios(data: InstanceData, consequence: str) -> None:
     data.objective.require_stochastic(consequence)
 
 
-def depot_position(data: InstanceData, label: str | int) -> int:
+def depot_position(data: InstanceData, label: str | int | None) -> int | None:
+    """The position of the node with that label, or without one, of the instance's own depot."""
+    if label is None:
+        return data.depot
     if not data.objective.closed:
         raise PtspError("pure linear ordering has no depot")
     if str(label) not in data.labels:

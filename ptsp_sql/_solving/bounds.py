@@ -5,12 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import ptsp_solver
-from ptsp_solver import Problem, Progress
-from ptsp_solver._bounds.lower import refuse_heuristic_length
+from ptsp_solver import Progress
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
-from ptsp_sql._solving.arguments import InstanceLike, Probabilities, ScenarioLike, solver_errors
+from ptsp_sql._solving.arguments import (
+    Inputs,
+    InstanceLike,
+    Probabilities,
+    ScenarioLike,
+    solver_errors,
+)
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_store, writing
 from ptsp_sql._store.location import Db
@@ -73,10 +78,10 @@ def bound(
     method = _checked_method(method, tsp_length, list(given))
     require_store(db)
     setting = resolve_setting(
-        db, instance, options, p=p, scenario=scenario, depot=depot, metric=metric, matrix=matrix
+        db, Inputs(instance, p, scenario, depot, metric, matrix, options=options)
     )
     if method == _LOWER:
-        value, interval = _lower_bound(setting.problem, tsp_length), None
+        value, interval = ptsp_solver.lower_bound(setting.problem, tsp_length, verify=True), None
     else:
         found = ptsp_solver.a_posteriori_length(
             setting.problem, seed=seed, on_progress=on_progress, **given
@@ -91,13 +96,6 @@ def bound(
     return Bound(
         **setting.identity(names), method=method, value=value, interval=interval, samples=samples
     )
-
-
-def _lower_bound(problem: Problem, tsp_length: float | None) -> float:
-    value = ptsp_solver.lower_bound(problem, tsp_length)
-    if tsp_length is not None:
-        refuse_heuristic_length(problem, float(tsp_length))
-    return value
 
 
 def _checked_method(method: str | None, tsp_length: float | None, sampling: list[str]) -> str:

@@ -8,6 +8,7 @@ from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
@@ -78,10 +79,8 @@ def evaluate(
     """
     method = _checked_method(method, depth, samples)
     require_store(db)
-    setting = resolve_setting(
-        db, instance, options,
-        p=p, scenario=scenario, depot=depot, metric=metric, matrix=matrix, profits=profits,
-    )  # fmt: skip
+    inputs = Inputs(instance, p, scenario, depot, metric, matrix, profits, options)
+    setting = resolve_setting(db, inputs)
     problem = setting.problem
     order = problem.checked_tour(resolve_tour(db, setting.instance, tour, options))
     exact, length = ptsp_solver.objective(problem, order), ptsp_solver.tour_length(problem, order)

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 import ptsp_solver
 from ptsp_solver import Metric, Parameter, Problem
-from ptsp_solver._model.parameter import Value
 from ptsp_sql._formats.files.limits import MAX_MATRIX_NODES, MAX_NODES
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData
@@ -102,7 +101,7 @@ def _problem(kind: str, seed: int, values: Mapping[str, Any]) -> Problem:
     return Problem(ptsp_solver.clustered_points(n, clusters=clusters, side=side, seed=seed))
 
 
-def _name(generators: Generators, kind: str, seed: int, values: Mapping[str, Value]) -> str:
+def _name(generators: Generators, kind: str, seed: int, values: Mapping[str, Any]) -> str:
     """Such as hppit-A-100-seed0, or liu-50-max_p0.2-seed0. Other defaults are left out."""
     words = [kind]
     for parameter in generators[kind]:

@@ -1,7 +1,7 @@
 """Putting instances and scenarios into the store."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ptsp_solver import Metric
 from ptsp_sql._formats.files.limits import check_matrix_size
@@ -10,8 +10,10 @@ from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
+    depot_position,
     require_scenarios,
     resolve_instance,
     resolve_scenario,
@@ -105,10 +107,9 @@ def import_instances(
     sources = [sources] if isinstance(sources, str) else list(sources)
     if name is not None and checked_name(name) and len(sources) > 1:
         raise PtspError(f"a name is for one instance, and there are {len(sources)}")
-    records = [
-        resolve_instance(db, s, options, metric=metric, matrix=matrix, profits=profits, depot=depot)
-        for s in sources
-    ]
+    common = Inputs(metric=metric, matrix=matrix, profits=profits, options=options)
+    records = [resolve_instance(db, replace(common, instance=source)) for source in sources]
+    records = [record.changed(depot=depot_position(record.data, depot)) for record in records]
     for record in records if store_matrix else ():
         check_matrix_size(record.data.name, len(record.data.labels))
     with writing(db) as session:
@@ -136,8 +137,9 @@ def add_scenario(
         db: The store.
     """
     name = None if name is None else checked_name(name)
-    record = resolve_instance(db, instance, options)
-    scenario = resolve_scenario(db, record, options, p=probabilities, depot=depot, name=name)
+    inputs = Inputs(instance, probabilities, depot=depot, options=options)
+    record = resolve_instance(db, inputs)
+    scenario = resolve_scenario(db, record, inputs, name)
     require_scenarios(record.data, "has no scenarios to add")
     with writing(db) as session:
         owner = store_instance(session, record)

@@ -5,11 +5,12 @@ import warnings
 from collections.abc import Callable
 
 from ptsp_solver import Progress
-from ptsp_sql._analysis.listings import get_run
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import version
 from ptsp_sql._solving.solution import Solution, solve
+from ptsp_sql._store.access import reading
 from ptsp_sql._store.location import Db
+from ptsp_sql._store.runs import load_run
 
 
 def repeat_run(
@@ -25,7 +26,8 @@ def repeat_run(
     The new run is tagged repeat, and belongs to no experiment. Unless a time limit ends it, it
     finds the same tour, and so has the same `tour_id`. The other arguments are those of `solve`.
     """
-    run = get_run(run_id, db=db)
+    with reading(db) as session:
+        run = load_run(session, run_id)
     if run["provenance"].get("imported"):
         raise PtspError(f"run {run_id} was imported from another solver, so it can't be repeated")
     if (then := run["provenance"].get("ptsp_sql")) != version():

@@ -6,16 +6,12 @@ from functools import cached_property
 from typing import TypedDict
 
 from ptsp_solver import Problem
-from ptsp_sql._formats.files.options import ReadOptions
-from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.arguments import (
-    InstanceLike,
-    Probabilities,
-    ScenarioLike,
+    Inputs,
     build_problem,
     depot_position,
     resolve_instance,
@@ -72,23 +68,9 @@ class Identity(TypedDict):
     problem: str
 
 
-def resolve_setting(
-    db: Db,
-    instance: InstanceLike | None,
-    options: ReadOptions,
-    *,
-    p: Probabilities | None = None,
-    scenario: ScenarioLike | None = None,
-    depot: str | int | None = None,
-    metric: str | None = None,
-    matrix: Source | None = None,
-    profits: Source | None = None,
-) -> Setting:
-    record = resolve_instance(db, instance, options, metric=metric, matrix=matrix, profits=profits)
-    record = with_depot(record, depot)
-    return Setting(
-        record, resolve_scenario(db, record, options, p=p, scenario=scenario, depot=depot)
-    )
+def resolve_setting(db: Db, inputs: Inputs) -> Setting:
+    record = with_depot(resolve_instance(db, inputs), inputs.depot)
+    return Setting(record, resolve_scenario(db, record, inputs))
 
 
 def with_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:

@@ -9,16 +9,17 @@ from pathlib import Path
 
 import polars as pl
 
-import ptsp_solver
 import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
-from ptsp_solver import Progress
+from ptsp_solver import Budget, Progress
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
+from ptsp_sql._model.configuration import Configuration, Monitor
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import TRACE, RunRecord
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
@@ -125,32 +126,20 @@ def solve(
     """
     tags = [checked_name(tag) for tag in ([tags] if isinstance(tags, str) else tags)]
     require_usable(db)
-    setting = resolve_setting(
-        db, instance, options,
-        p=p, scenario=scenario, depot=depot, metric=metric, matrix=matrix, profits=profits,
-    )  # fmt: skip
+    inputs = Inputs(instance, p, scenario, depot, metric, matrix, profits, options)
+    setting = resolve_setting(db, inputs)
     problem, data = setting.problem, setting.instance.data
     first = None
     if start is not None:
         first = problem.checked_tour(resolve_tour(db, setting.instance, start, options))
     if tour_out is not None:
-        check_target(tour_out, db, instance, p, scenario, matrix, profits)
+        check_target(tour_out, db, *inputs.sources)
         rehearse_tour_file(tour_out, data)
 
     started_at = now()
-    outcome = ptsp_solver.solve(
-        problem,
-        algorithm,
-        parameters,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        start=first,
-        stop=stop,
-        on_progress=on_progress,
-        on_compile=on_compile,
-    )
+    budget = Budget(time_limit, iterations, threads)
+    configuration = Configuration(problem.kind, algorithm, parameters or {}, budget)
+    outcome = configuration.run(problem, Monitor(stop, on_progress, on_compile), seed, first)
     run = RunRecord.of(outcome, start=first, tags=tags, started_at=started_at)
 
     def write(session: Session) -> tuple[tuple[Named, Named], RunIds]:

@@ -6,6 +6,7 @@ from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import (
+    Inputs,
     InstanceLike,
     depot_position,
     require_scenarios,
@@ -70,11 +71,11 @@ def generate_scenario(
     """
     name = None if name is None else checked_name(name)
     stem = generated_scenario_name(kind, seed, parameters or {})
-    record = resolve_instance(db, instance, options)
+    record = resolve_instance(db, Inputs(instance, options=options))
     data = record.data
     require_scenarios(data, "has no scenarios to generate")
     p = generated_probabilities(kind, len(data.labels), seed, parameters or {})
-    position = data.depot if depot is None else depot_position(data, depot)
+    position = depot_position(data, depot)
     scenario = ScenarioRecord.of(data, p, position, name=name, stem=stem)
     with writing(db) as session:
         owner = store_instance(session, record)

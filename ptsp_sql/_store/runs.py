@@ -3,12 +3,14 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.run import TRACE, RunRecord
 from ptsp_sql._model.tour import Tour
+from ptsp_sql._store.names import as_id
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.tours import add_tours
 
@@ -62,6 +64,14 @@ def add_runs(session: Session, runs: Sequence[tuple[int, int, RunRecord]]) -> li
     session.run("runs.add")
     ids = {key: RunIds(*rest) for key, *rest in session.rows("runs.incoming_ids")}
     return [ids[run.run_key] for run in records]
+
+
+def load_run(session: Session, run_id: int) -> dict[str, Any]:
+    """A run's row of the view `results`, with its parameters and provenance decoded."""
+    run = session.record("listings.run", run_id=as_id(run_id))
+    if run is None:
+        raise PtspError(f"there is no run {run_id}; `ptsp list runs` shows the stored ones")
+    return run | {name: json.loads(run[name]) for name in ("parameters", "provenance")}
 
 
 def _precedence(run: RunRecord) -> tuple[bool, datetime]:

@@ -3,13 +3,16 @@
 The names in `__all__` are the public interface. Importing the package doesn't import Numba.
 """
 
-from ptsp_solver._bounds.lower import a_posteriori_length, lower_bound, tsp_lower_bound
+from ptsp_solver._bounds.a_posteriori import a_posteriori_length
+from ptsp_solver._bounds.lower import lower_bound, tsp_lower_bound
 from ptsp_solver._evaluation.enumeration import enumerated_length
 from ptsp_solver._evaluation.estimate import Estimate
 from ptsp_solver._evaluation.exact import expected_length, objective, tour_length
 from ptsp_solver._evaluation.simulation import sampled_length
 from ptsp_solver._hppit.cases import hppit_case
 from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.budget import Budget
+from ptsp_solver._model.control import Control
 from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.generators import (
     beta_probabilities,
@@ -23,11 +26,13 @@ from ptsp_solver._model.objectives import Kind, Objective
 from ptsp_solver._model.outcome import Improvement, Outcome, Progress
 from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem
-from ptsp_solver._registry import algorithms, find_algorithm
+from ptsp_solver._registry import algorithms, find_algorithm, register
 from ptsp_solver._solve import solve
 
 __all__ = [
     "Algorithm",
+    "Budget",
+    "Control",
     "Estimate",
     "Improvement",
     "Kind",
@@ -49,6 +54,7 @@ __all__ = [
     "liu_problem",
     "lower_bound",
     "objective",
+    "register",
     "sampled_length",
     "solve",
     "tour_length",

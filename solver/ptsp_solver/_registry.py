@@ -23,10 +23,18 @@ def algorithms(kind: Kind | str | None = None) -> list[Algorithm]:
     return [entry for entry in _REGISTRY.values() if kind in (None, entry.kind)]
 
 
-def find_algorithm(name: str, kind: Kind | str = Kind.PTSP) -> Algorithm:
-    """The algorithm of that name for a problem. One for the other problem is refused."""
+def find_algorithm(
+    name: str, kind: Kind | str = Kind.PTSP, *, constructs: bool = False
+) -> Algorithm:
+    """The algorithm of that name for a problem. One for the other problem is refused.
+
+    With `constructs`, so is one that doesn't build a tour from nothing.
+    """
     for entry in algorithms(kind):
         if entry.name == name:
+            if constructs and not entry.constructs:
+                choices = ", ".join(other.name for other in algorithms(kind) if other.constructs)
+                raise SolverError(f"{name} is not a construction; choose from: {choices}")
             return entry
     for entry in algorithms():
         if entry.name == name:
@@ -38,12 +46,3 @@ def find_algorithm(name: str, kind: Kind | str = Kind.PTSP) -> Algorithm:
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(names)}"
     raise SolverError(f"there is no algorithm {name!r}; {hint}")
-
-
-def find_construction(name: str, kind: Kind) -> Algorithm:
-    """The algorithm of that name, if it builds a tour from nothing."""
-    entry = find_algorithm(name, kind)
-    if not entry.constructs:
-        names = ", ".join(other.name for other in algorithms(kind) if other.constructs)
-        raise SolverError(f"{name} is not a construction; choose from: {names}")
-    return entry

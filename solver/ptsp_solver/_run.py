@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
+from ptsp_solver._compiler.events import watching_compilation
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.objective_kernels import tour_length
@@ -19,12 +20,14 @@ def run(
     algorithm: Algorithm,
     parameters: dict[str, Value],
     control: Control,
-    seed: int,
     on_compile: Callable[[], None] | None,
 ) -> Outcome:
     """Run an algorithm on validated input."""
     announce = cache(on_compile or (lambda: None))
-    with control.clock.ignoring_compilation(announce), _stopping_on_ctrl_c(control):
+    with (
+        watching_compilation(control.clock.pause, control.clock.resume, announce),
+        _stopping_on_ctrl_c(control),
+    ):
         with control.clock.paused():
             function = algorithm._load()
         if control.start is not None:
@@ -40,7 +43,7 @@ def run(
     return Outcome(
         algorithm=algorithm.name,
         parameters=parameters,
-        seed=seed,
+        seed=control.seed,
         threads=control.threads,
         time_limit=control.time_limit,
         iteration_limit=control.iteration_limit,

@@ -2,19 +2,16 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from numpy.typing import ArrayLike
 
+from ptsp_solver._model.budget import SEED, Budget
+from ptsp_solver._model.control import Control
 from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.outcome import Outcome, Progress
-from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem
-from ptsp_solver._registry import find_algorithm, find_construction
-
-TIME_LIMIT = Parameter("the time limit", 1.0, "", minimum=1e-6)
-ITERATIONS = Parameter("iterations", 1, "", minimum=1)
-SEED = Parameter("the seed", 0, "", minimum=0)
-THREADS = Parameter("threads", 1, "", minimum=1, maximum=256)
+from ptsp_solver._registry import find_algorithm
 
 
 def solve(
@@ -53,31 +50,20 @@ def solve(
     resolved = entry.resolve(parameters or {})
     entry.check(problem)
     if "construction" in resolved:
-        find_construction(str(resolved["construction"]), problem.kind)
+        find_algorithm(str(resolved["construction"]), problem.kind, constructs=True)
     if start is not None and entry.constructs:
         raise SolverError(f"{entry.name} builds its own tour, so it takes no start")
-    check_budget(time_limit, iterations, seed, threads)
-
-    # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
-    from ptsp_solver._model.control import Control
-    from ptsp_solver._run import run
-
     control = Control(
         problem,
-        seed=seed,
-        threads=threads,
-        time_limit=time_limit,
-        iteration_limit=iterations,
+        Budget(time_limit, iterations, threads),
+        seed=int(SEED.parse(seed)),
         start=None if start is None else problem.checked_tour(start),
         stop=stop,
         on_progress=on_progress,
+        constructions=partial(find_algorithm, kind=problem.kind, constructs=True),
     )
-    return run(problem, entry, resolved, control, seed, on_compile)
 
+    # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
+    from ptsp_solver._run import run
 
-def check_budget(time_limit: float | None, iterations: int | None, seed: int, threads: int) -> None:
-    """Refuse run settings that are out of range."""
-    settings = {TIME_LIMIT: time_limit, ITERATIONS: iterations, SEED: seed, THREADS: threads}
-    for parameter, value in settings.items():
-        if value is not None:
-            parameter.parse(value)
+    return run(problem, entry, resolved, control, on_compile)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-import ptsp_sql
 from ptsp_solver import Improvement
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import resolve_setting, store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
@@ -25,9 +25,9 @@ def store(db, runs, names=None):
     settings = {
         (problem, number, p): resolve_setting(
             db,
-            points(number),
-            ptsp_sql.ReadOptions(),
-            **({"p": p} if problem == "ptsp" else {"profits": np.ones((N, N))}),
+            Inputs(
+                points(number), **({"p": p} if problem == "ptsp" else {"profits": np.ones((N, N))})
+            ),
         )
         for problem, number, p in dict.fromkeys(keys)
     }

@@ -6,6 +6,7 @@ import pytest
 
 import ptsp_sql
 from ptsp_sql._model.run import RunRecord
+from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.runs import add_runs
@@ -13,7 +14,7 @@ from ptsp_sql._store.scripts import definitions
 
 
 def store_runs(db, runs, **setting):
-    found = resolve_setting(db, np.eye(4)[:, :2], ptsp_sql.ReadOptions(), p=1, **setting)
+    found = resolve_setting(db, Inputs(np.eye(4)[:, :2], p=1, **setting))
     with writing(db) as session:
         instance, scenario = found.store(session)
         fields = {"status": "completed", "tour": np.arange(4)}

@@ -76,12 +76,13 @@ def _summary(solution: "ptsp_sql.Solution") -> dict[str, object]:
     if len(stops) > _STOPS_SHOWN and solution.tour_id is not None:
         stops = [*stops[:10], f"… all {len(stops):,} with: ptsp show tour {solution.tour_id}"]
     objective = Objective.of(solution.problem)
+    meaning = objective.name + ", optimal" * solution.optimal
     return {
         "instance": solution.instance,
         "scenario": solution.scenario if objective.stochastic else None,
         "algorithm": solution.algorithm,
         "status": solution.status,
-        "objective": f"{solution.objective:.10g} ({objective.name}{', optimal' * solution.optimal})",
+        "objective": f"{solution.objective:.10g} ({meaning})",
         "tour_length": solution.tour_length,
         "seconds": round(solution.seconds, 2),
         "run_id": solution.run_id,

@@ -3,11 +3,13 @@
 It imports neither Numba, DuckDB nor Polars: each method loads those when it first runs.
 """
 
-from ptsp_solver import Algorithm
-from ptsp_solver._papers.shared.settings import construction
-from ptsp_solver._registry import register
+from ptsp_solver import Algorithm, Parameter, register
 
 _SOURCE = "This project, after Peško and Hurtík"
+
+_CONSTRUCTION = Parameter(
+    "construction", "sql-nearest-neighbor", "Builds the starting tour, unless one is given."
+)
 
 ALGORITHMS = (
     Algorithm(
@@ -23,7 +25,7 @@ ALGORITHMS = (
         f"{__name__}.two_opt:two_opt",
         "Reverse the section that saves most expected length, a query a move.",
         _SOURCE,
-        (construction("sql-nearest-neighbor"),),
+        (_CONSTRUCTION,),
         max_nodes=300,
     ),
     Algorithm(
@@ -31,7 +33,7 @@ ALGORITHMS = (
         f"{__name__}.exact:exact",
         "Find the least expected length by branch and bound, in a recursive query.",
         _SOURCE,
-        (construction("sql-nearest-neighbor"),),
+        (_CONSTRUCTION,),
         max_nodes=12,
     ),
 )

@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ptsp_solver import Problem
-from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.control import Control
-from ptsp_solver._model.distance_kernels import dense
+from ptsp_solver import Control, Problem
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._store.attachment import connected
 from ptsp_sql._store.session import Session
 
@@ -47,7 +45,7 @@ class Database:
 @contextmanager
 def loaded(problem: Problem, control: Control) -> Iterator[Database]:
     """A database whose table `stops` has each node's probability and distances."""
-    matrix = dense(problem.distances)
+    matrix = problem.distance_matrix()
     stops = pl.DataFrame({"p": problem.p, "outgoing": matrix, "incoming": matrix.T.copy()})
     with connected("in memory") as session, ThreadPoolExecutor(1) as thread:
         session.stage("incoming_stops", stops.with_row_index("node", offset=1))

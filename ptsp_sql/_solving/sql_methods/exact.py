@@ -2,9 +2,8 @@
 
 from itertools import permutations
 
-from ptsp_solver import Problem
-from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.control import Control
+from ptsp_solver import Control, Problem
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.sql_methods.database import as_tour, loaded
 
 _NODES_IN_A_QUERY = 8

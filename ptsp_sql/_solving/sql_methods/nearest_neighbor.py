@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ptsp_solver import Problem
-from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.control import Control
-from ptsp_solver._papers.weiler.sorting import completed
+from ptsp_solver import Control, Problem
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.sql_methods.database import as_list, as_tour, loaded
 
 _STEPS_IN_A_QUERY = 200
@@ -21,6 +19,10 @@ def nearest_neighbor(problem: Problem, control: Control) -> Tour:
                 "nearest_neighbor", tour=as_list(tour), placed=placed, steps=_STEPS_IN_A_QUERY
             )
             if rows is None:
-                return completed(problem, control, tour, placed)
+                if problem.coordinates is not None:
+                    # Out of time: the nodes that are left follow a curve, which takes none.
+                    curve = control.construct("space-filling-curve")
+                    tour[placed:] = curve[np.isin(curve, tour[placed:])]
+                break
             tour = as_tour(rows[0][0])
     return tour

@@ -1,10 +1,11 @@
 """2-opt descent on the expected length, with one query for each move."""
 
-from ptsp_solver import Problem
-from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.control import Control
-from ptsp_solver._papers.shared.settings import TOLERANCE
+from ptsp_solver import Control, Problem
+from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.sql_methods.database import as_list, as_tour, loaded
+
+_TOLERANCE = 1e-10
+"""A move must gain this share of the objective, so that rounding can't make the search cycle."""
 
 
 def two_opt(problem: Problem, control: Control, *, construction: str) -> Tour:
@@ -13,7 +14,7 @@ def two_opt(problem: Problem, control: Control, *, construction: str) -> Tour:
     with loaded(problem, control) as database:
         while not control.should_stop():
             rows = database.ask("best_reversal", tour=as_list(control.best_tour))
-            if not rows or rows[0][0] >= -TOLERANCE * control.best_objective:
+            if not rows or rows[0][0] >= -_TOLERANCE * control.best_objective:
                 break
             control.iterations += 1
             # Beside a huge distance, such as a forbidden arc's, a gain can be mere rounding.

@@ -8,6 +8,7 @@ import numpy as np
 
 from ptsp_solver._auto.exact import MAX_NODES, optimal_tour
 from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import dense
 from ptsp_solver._model.objective_kernels import NEGLIGIBLE, expected_length, tour_length
@@ -60,6 +61,6 @@ def _evaluation_seconds(problem: Problem, reach: int) -> float:
 def _compile() -> None:
     """Compile or load every kernel now, so that no later step has to stop for it."""
     problem = Problem(matrix=np.random.default_rng(0).random((60, 60)))
-    _search(problem, Control(problem, iteration_limit=100))
+    _search(problem, Control(problem, Budget(iterations=100)))
     tour_length(problem.distances, np.arange(problem.n))
     optimal_tour(dense(problem.distances), problem.p[:2])

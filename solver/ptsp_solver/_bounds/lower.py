@@ -1,25 +1,16 @@
-"""How far a tour can be from the optimum: Bianchi's two yardsticks."""
-
-import time
-from collections.abc import Callable
-from functools import lru_cache
+"""Lower bounds on the TSP length and on the expected length."""
 
 import numpy as np
 
-from ptsp_solver._evaluation.estimate import Estimate, checked_sampling, estimate
+from ptsp_solver._bounds.a_posteriori import ITERATIONS_A_NODE, short_tour_length
 from ptsp_solver._model.errors import SolverError
-from ptsp_solver._model.generators import random_stream
-from ptsp_solver._model.outcome import Progress
 from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem, require_ptsp, restricted
-from ptsp_solver._solve import check_budget, solve
 
 MAX_HELD_KARP_NODES = 5_000
 _TSP_LENGTH = Parameter("the optimal TSP length", 1.0, "", minimum=0)
 _ROUNDING = 1e-12
-_ITERATIONS_A_NODE = 2
 _CHECKING_ITERATIONS = 5_000
-_DAYS_REMEMBERED = 1024
 
 
 def tsp_lower_bound(problem: Problem) -> float:
@@ -36,13 +27,16 @@ def tsp_lower_bound(problem: Problem) -> float:
     return held_karp(dense(problem.distances), problem.symmetric) * (1 - _ROUNDING)
 
 
-def lower_bound(problem: Problem, tsp_length: float | None = None) -> float:
+def lower_bound(
+    problem: Problem, tsp_length: float | None = None, *, verify: bool = False
+) -> float:
     """A value that no expected length is below: p · L · (1 − (1 − p)ⁿ⁻¹) (Bianchi, 2.9).
 
     Args:
         problem: Its nodes must all have the same probability.
         tsp_length: L, the optimal TSP length under the problem's own metric, or a lower bound on
             it. A heuristic tour's length gives no bound. The default is `tsp_lower_bound`.
+        verify: Refuse a `tsp_length` that a short search beats. Passing proves nothing.
     """
     require_ptsp(problem, "the lower bound")
     n, p = problem.n, float(problem.p[0])
@@ -57,6 +51,8 @@ def lower_bound(problem: Problem, tsp_length: float | None = None) -> float:
     if tsp_length is None:
         return float(weights.sum()) * tsp_lower_bound(problem)
     length = float(_TSP_LENGTH.parse(tsp_length))
+    if verify:
+        _refuse_heuristic_length(problem, length)
     whole = np.gcd(steps, n) == 1
     if problem.symmetric or whole.all():
         return float(weights.sum()) * length
@@ -67,60 +63,11 @@ def lower_bound(problem: Problem, tsp_length: float | None = None) -> float:
     return max(float(weights[whole].sum()) * length, computed)
 
 
-def refuse_heuristic_length(problem: Problem, tsp_length: float) -> None:
-    """Refuse a supposed optimal TSP length that a short search beats. Passing proves nothing."""
+def _refuse_heuristic_length(problem: Problem, tsp_length: float) -> None:
     plain = restricted(problem, np.arange(problem.n))
-    found = _short_tour_length(plain, min(_ITERATIONS_A_NODE * plain.n, _CHECKING_ITERATIONS), 0)
+    found = short_tour_length(plain, min(ITERATIONS_A_NODE * plain.n, _CHECKING_ITERATIONS), 0)
     if found < tsp_length * (1 - 1e-9):
         raise SolverError(
             f"{tsp_length:.10g} is not the optimal TSP length, nor below it: there is a tour of "
             f"{found:.10g} under the metric {problem.metric}"
         )
-
-
-def a_posteriori_length(
-    problem: Problem,
-    samples: int = 400,
-    *,
-    seed: int = 0,
-    confidence: float = 0.95,
-    iterations: int | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Estimate:
-    """The mean length if every day's tour were planned anew (Bianchi, 2.3.5).
-
-    Its true value is below every expected length. This is an estimate of it, not a bound: days are
-    sampled, and each is solved by `auto` with a budget of `iterations`, by default 2 for each of
-    the day's nodes. The days are those that `sampled_length` draws from the same seed.
-    `on_progress` gets the number of days so far, and their mean length.
-    """
-    from ptsp_solver._evaluation.days import draw_days
-
-    require_ptsp(problem, "the a posteriori estimate")
-    samples, confidence = checked_sampling(samples, confidence)
-    check_budget(None, iterations, seed, 1)
-
-    # With few uncertain nodes, the same days come again and again.
-    @lru_cache(_DAYS_REMEMBERED)
-    def planned(day: bytes) -> float:
-        nodes = np.flatnonzero(np.frombuffer(day, np.bool_))
-        if len(nodes) < 2:
-            return 0.0
-        budget = iterations or _ITERATIONS_A_NODE * len(nodes)
-        return _short_tour_length(restricted(problem, nodes), budget, seed)
-
-    rng, lengths = random_stream(seed, "days"), np.zeros(samples)
-    began, total = time.perf_counter(), 0.0
-    for days in range(1, samples + 1):
-        lengths[days - 1] = length = planned(draw_days(problem.p, 1, rng).tobytes())
-        total += length
-        if on_progress is not None:
-            on_progress(Progress(time.perf_counter() - began, days, total / days, days / samples))
-    return estimate(lengths, confidence)
-
-
-def _short_tour_length(problem: Problem, iterations: int, seed: int) -> float:
-    outcome = solve(problem, iterations=iterations, seed=seed)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    return outcome.tour_length

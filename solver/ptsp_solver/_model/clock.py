@@ -2,11 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
-
-from numba.core import event
 
 
 class Clock:
@@ -30,41 +27,21 @@ class Clock:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        self._pause()
+        self.pause()
         try:
             yield
         finally:
-            self._resume()
+            self.resume()
 
-    @contextmanager
-    def ignoring_compilation(self, on_compile: Callable[[], None]) -> Iterator[None]:
-        """Pause whenever Numba compiles or reads its cache, and report the former."""
-        with (
-            event.install_listener("numba:compiler_lock", _Listener(self._pause, self._resume)),
-            event.install_listener("numba:compile", _Listener(on_compile, lambda: None)),
-        ):
-            yield
-
-    def _pause(self) -> None:
+    def pause(self) -> None:
         with self._lock:
             if not self._pauses:
                 self._paused_at = time.perf_counter()
             self._pauses += 1
 
-    def _resume(self) -> None:
+    def resume(self) -> None:
         with self._lock:
             if self._pauses == 1:
                 self.paused_seconds += time.perf_counter() - self._paused_at
             # Another thread may have been compiling already when this clock began to listen.
             self._pauses = max(0, self._pauses - 1)
-
-
-class _Listener(event.Listener):  # type: ignore[misc]
-    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
-        self._start, self._end = start, end
-
-    def on_start(self, _: Any) -> None:
-        self._start()
-
-    def on_end(self, _: Any) -> None:
-        self._end()

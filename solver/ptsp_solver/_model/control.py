@@ -5,17 +5,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.arrays import Tour
+from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.clock import Clock
+from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.outcome import Improvement, Progress
 from ptsp_solver._model.problem import Problem
-from ptsp_solver._registry import find_construction
 
 _REPORT_SECONDS = 0.1
+_NO_LIMITS = Budget()
 
 
 class Control:
-    """Passed to every algorithm.
+    """`solve` makes one for each run, and passes it to the algorithm.
 
     Compiled code sees neither the clock nor Ctrl-C. So an algorithm runs its kernels in slices of
     some tens of milliseconds, and asks `should_stop` or `out_of_time` in between. The slicing
@@ -25,19 +28,19 @@ class Control:
     def __init__(
         self,
         problem: Problem,
+        budget: Budget = _NO_LIMITS,
         *,
         seed: int = 0,
-        threads: int = 1,
-        time_limit: float | None = None,
-        iteration_limit: int | None = None,
         start: Tour | None = None,
         stop: threading.Event | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        constructions: Callable[[str], Algorithm] | None = None,
     ) -> None:
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
-        self.threads = threads
-        self.time_limit = time_limit
-        self.iteration_limit = iteration_limit
+        self.threads = budget.threads
+        self.time_limit = budget.time_limit
+        self.iteration_limit = budget.iterations
         self.start = start
         self.stop = stop or threading.Event()
         self.clock = Clock()
@@ -50,6 +53,7 @@ class Control:
         self._best: Tour | None = None
         self._evaluated: tuple[Tour, float] | None = None
         self._on_progress = on_progress
+        self._constructions = constructions
         self._reported = -np.inf
 
     def default_budget(self, seconds: float | None = None, iterations: int | None = None) -> None:
@@ -112,13 +116,17 @@ class Control:
 
     def starting_tour(self, construction: str) -> Tour:
         """A tour for an improver to work on: the user's, or else that of a construction."""
-        tour = self.start
-        if tour is None:
-            entry = find_construction(construction, self._problem.kind)
-            entry.check(self._problem)
-            with self.clock.paused():
-                construct = entry._load()
-            tour = construct(self._problem, self, **entry.resolve({}))
+        tour = self.construct(construction) if self.start is None else self.start
         tour = self._problem.checked_tour(tour)
         self.offer(tour)
         return tour
+
+    def construct(self, construction: str) -> Tour:
+        """The tour that the construction of that name builds, within this run's budget."""
+        if self._constructions is None:
+            raise SolverError("constructions are available only in a run that `solve` started")
+        entry = self._constructions(construction)
+        entry.check(self._problem)
+        with self.clock.paused():
+            build = entry._load()
+        return build(self._problem, self, **entry.resolve({}))

@@ -6,9 +6,9 @@ import zlib
 import numpy as np
 
 from ptsp_solver._model.arrays import Floats
+from ptsp_solver._model.budget import SEED
 from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem
-from ptsp_solver._solve import SEED
 
 _NODES = Parameter("the number of nodes", 1, "", minimum=1, maximum=10_000_000)
 _SIDE = Parameter("the side", 1.0, "", minimum=1e-9, maximum=1e12)

@@ -67,3 +67,8 @@ class Parameter:
             and (self.minimum is None or value >= self.minimum)
             and (self.maximum is None or value <= self.maximum)
         )
+
+
+def construction(default: str) -> Parameter:
+    """The parameter by which an improver names the algorithm that builds its first tour."""
+    return Parameter("construction", default, "Builds the starting tour, unless one is given.")

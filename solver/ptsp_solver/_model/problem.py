@@ -126,6 +126,5 @@ def restricted(problem: Problem, nodes: Ints) -> Problem:
 def require_ptsp(problem: Problem, subject: str) -> None:
     """Refuse a problem that has no random days."""
     if not problem.objective.stochastic:
-        raise SolverError(
-            f"{subject} belongs to the PTSP, and this problem is {problem.kind.upper()}"
-        )
+        kind = problem.kind.upper()
+        raise SolverError(f"{subject} belongs to the PTSP, and this problem is {kind}")

@@ -84,7 +84,7 @@ def test_the_a_posteriori_estimate_finds_the_mean_of_the_days_optima():
 def test_a_repeated_day_is_solved_once(monkeypatch):
     budgets = []
     monkeypatch.setattr(
-        "ptsp_solver._bounds.lower._short_tour_length",
+        "ptsp_solver._bounds.a_posteriori.short_tour_length",
         lambda _, budget, seed: budgets.append(budget) or 1,
     )
     a_posteriori_length(Problem(np.zeros((30, 2)), p=[0.5] + [1] * 29))

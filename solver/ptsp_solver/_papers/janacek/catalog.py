@@ -1,8 +1,8 @@
 """The registry entries for Janáček and Hurtík."""
 
 from ptsp_solver._model.algorithm import Algorithm
-from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._papers.shared.settings import construction, strategy
+from ptsp_solver._model.parameter import Parameter, construction
+from ptsp_solver._papers.shared.settings import strategy
 
 _SOURCE = "Janáček and Hurtík"
 _PACKAGE = "ptsp_solver._papers.janacek"

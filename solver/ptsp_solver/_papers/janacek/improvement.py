@@ -5,7 +5,7 @@ import numpy as np
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import dense
-from ptsp_solver._model.objective_kernels import objective, tour_length
+from ptsp_solver._model.objective_kernels import tour_length
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.janacek.chains import Route, Rules, rearranged, scan
 from ptsp_solver._papers.janacek.true_gain import Gaps, gaps
@@ -38,7 +38,11 @@ def _improve(problem: Problem, control: Control, tour: Tour, rules: Rules, exact
     """Make admissible moves until there is none. The paper's gain can leave a worse tour."""
 
     def measure(tour: Tour) -> float:
-        return objective(problem, tour) if exact else tour_length(problem.distances, tour)
+        return (
+            problem.objective.value(problem, tour)
+            if exact
+            else tour_length(problem.distances, tour)
+        )
 
     matrix, move, value = dense(problem.distances), np.zeros(6, np.int64), measure(tour)
     moves = problem.n * (rules.order + 1) ** 2 if rules.exchange else rules.order

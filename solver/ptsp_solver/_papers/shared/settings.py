@@ -8,10 +8,6 @@ TOLERANCE = 1e-10
 """A move must gain this share of the objective, so that rounding can't make a search cycle."""
 
 
-def construction(default: str) -> Parameter:
-    return Parameter("construction", default, "Builds the starting tour, unless one is given.")
-
-
 def strategy(default: str) -> Parameter:
     meaning = "Make improving moves as they are met, or only the best of each neighbourhood."
     return Parameter("strategy", default, meaning, choices=("first", "best"))

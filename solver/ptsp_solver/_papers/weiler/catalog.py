@@ -1,8 +1,8 @@
 """The registry entries for Weiler et al."""
 
 from ptsp_solver._model.algorithm import Algorithm
-from ptsp_solver._model.parameter import Parameter
-from ptsp_solver._papers.shared.settings import MAX_DENSE_NODES, construction, strategy
+from ptsp_solver._model.parameter import Parameter, construction
+from ptsp_solver._papers.shared.settings import MAX_DENSE_NODES, strategy
 
 _SOURCE = "Weiler, Biesinger, Hu and Raidl"
 _PACKAGE = "ptsp_solver._papers.weiler"

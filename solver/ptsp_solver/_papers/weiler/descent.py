@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.control import Control
-from ptsp_solver._model.objective_kernels import objective
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_solver._papers.weiler.deltas import swap_neighbors
@@ -48,14 +47,14 @@ class Descent:
 
     def optimum(self, tour: Tour) -> tuple[Tour, float]:
         """The tour at which the descent ends, and its expected length."""
-        last = tour, objective(self._problem, tour)
+        last = tour, self._problem.objective.value(self._problem, tour)
         for reached in self.rounds(tour):
             last = reached
         return last
 
     def rounds(self, tour: Tour) -> Iterator[tuple[Tour, float]]:
         """The tour and its expected length after each round that improves it."""
-        value, level = objective(self._problem, tour), 0
+        value, level = self._problem.objective.value(self._problem, tour), 0
         while level < len(self._neighborhoods) and not self._control.out_of_time():
             better, lower = self._round(tour, value, self._neighborhoods[level])
             if lower < value:
@@ -69,7 +68,7 @@ class Descent:
         tolerance = TOLERANCE * value
         tour = tour.copy()
         if swap_neighbors(self._sweeper.arcs, tour, tolerance):
-            value = objective(self._problem, tour)
+            value = self._problem.objective.value(self._problem, tour)
         tour = self._problem.checked_tour(tour)
         nodes, others, best = self._sweeper.moves(tour, neighborhood, tolerance)
         chosen = slice(best, best + 1) if self._best_only else slice(None)
@@ -78,7 +77,7 @@ class Descent:
                 break
             # Earlier moves have changed this one's delta, so it is evaluated again.
             candidate = moved(tour, neighborhood, node, other)
-            lower = objective(self._problem, candidate)
+            lower = self._problem.objective.value(self._problem, candidate)
             if lower < value - tolerance:
                 tour, value = candidate, lower
         return tour, value
