@@ -16,10 +16,11 @@ from ptsp_sql._formats.writers.tables import FORMAT_OF_SUFFIX, write_table
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.extras import PACKAGES, require
 from ptsp_sql._model.provenance import version
+from ptsp_sql._model.text import literal
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.scripts import literal, statement
+from ptsp_sql._store.scripts import statement
 from ptsp_sql._store.session import Session
 
 if TYPE_CHECKING:

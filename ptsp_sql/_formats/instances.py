@@ -21,7 +21,7 @@ from ptsp_sql._formats.matrices.square import (
     read_square,
 )
 from ptsp_sql._formats.matrix_sources import array_matrix, matrix_forms, read_matrix, read_profits
-from ptsp_sql._formats.places.customers import read_customers
+from ptsp_sql._formats.places.customers import COORDINATE_COLUMNS, COORDINATES, read_customers
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
@@ -34,9 +34,6 @@ from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
-
-_COORDINATES = ({"x", "y"}, {"lat", "lon"})
-_COORDINATE_COLUMNS = "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column)"
 
 
 def read_instance(
@@ -103,7 +100,7 @@ def _from_file(
     grid = as_grid(loaded, options)
     if not has_matrix:
         return _from_grid(grid, wanted, options)
-    table = find_table(grid, CUSTOMERS, options, *_COORDINATES, {"label"})
+    table = find_table(grid, CUSTOMERS, options, *COORDINATES, {"label"})
     if table is None:
         raise no_header(grid, "one of labels (--label-column)")
     return grid.source, read_customers(table, None, options)
@@ -115,7 +112,7 @@ def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple
     layout = labelled_layout(square, None) or _unmistakable_layout(square, options)
     if layout is not None:
         return _from_matrix(read_square(square, layout, "distance", options), "distance")
-    customers = find_header(grid, CUSTOMERS, options, *_COORDINATES)
+    customers = find_header(grid, CUSTOMERS, options, *COORDINATES)
     pairs = find_header(grid, PAIRS, options, {"from", "to"})
     # The upper row is the header: below it, the pair from X to Y is data.
     if pairs and (not customers or pairs[0] < customers[0]):
@@ -126,7 +123,7 @@ def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple
     elif grid.cells.width == 2 and all(are_numbers(column[:1])[0] for column in grid.cells):
         table = Table(grid, [None, None], {"x": 0, "y": 1}, 0, grid.cells.height)
     else:
-        raise no_header(grid, f"{_COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
+        raise no_header(grid, f"{COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
     return grid.source, read_customers(table, wanted, options)
 
 
@@ -136,7 +133,7 @@ def _unmistakable_layout(grid: Grid, options: ReadOptions) -> Layout | None:
     if layout is None:
         return None
     small = grid.cells.width < 8
-    if small and find_header(grid, CUSTOMERS, options, *_COORDINATES):
+    if small and find_header(grid, CUSTOMERS, options, *COORDINATES):
         return None
     bare = layout.header is None and not layout.left
     return layout if (bare and grid.cells.width > 3) or has_empty_diagonal(grid, layout) else None

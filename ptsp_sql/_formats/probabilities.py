@@ -23,12 +23,14 @@ from ptsp_sql._formats.tables.table import Table, find_table, no_header
 from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.frames import with_labels
 
 
 def read_probabilities(
     source: Source | Sequence[float], labels: Sequence[str], options: ReadOptions = DETECT
 ) -> Floats:
     """Probabilities in the order of `labels`: matched by label, or by position if there is none."""
+    source = with_labels(source, "probability")
     if not is_table_or_file(source):
         values = float_array(source)
         if values.ndim != 1:

@@ -62,3 +62,13 @@ def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]
         seen.add(candidate.lower())
         result.append(candidate)
     return result
+
+
+def identifier(name: str) -> str:
+    """A quoted name, for the places where SQL takes no parameter."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """A quoted string, for the places where SQL takes no parameter."""
+    return "'" + text.replace("'", "''") + "'"

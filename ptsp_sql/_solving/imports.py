@@ -8,6 +8,7 @@ from ptsp_sql._formats.files.limits import check_matrix_size
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.frames import is_frame
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -65,7 +66,7 @@ def import_instance(
     """Store an instance. Content that is there already adds nothing.
 
     Args:
-        source: A file, a Polars frame, an array of coordinates or a distance matrix. A stored
+        source: A file, a data frame, an array of coordinates or a distance matrix. A stored
             instance's name derives a new instance, under another metric for example.
         name: Must not belong to other content. The default is the file's name, with a suffix
             if that is taken.
@@ -104,7 +105,7 @@ def import_instances(
     db: Db = None,
 ) -> list[Instance]:
     """Like `import_instance`, for several sources. If one is refused, none is stored."""
-    sources = [sources] if isinstance(sources, str) else list(sources)
+    sources = [sources] if isinstance(sources, str) or is_frame(sources) else list(sources)
     if name is not None and checked_name(name) and len(sources) > 1:
         raise PtspError(f"a name is for one instance, and there are {len(sources)}")
     common = Inputs(metric=metric, matrix=matrix, profits=profits, options=options)

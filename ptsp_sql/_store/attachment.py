@@ -16,7 +16,7 @@ from typing import Literal
 import duckdb
 
 from ptsp_sql._model.errors import PtspError, StoreBusyError, StoreError
-from ptsp_sql._store.scripts import literal
+from ptsp_sql._model.text import literal
 from ptsp_sql._store.session import Session
 
 Mode = Literal["read", "write", "create"]

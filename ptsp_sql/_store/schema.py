@@ -10,10 +10,10 @@ from itertools import count
 from pathlib import Path
 
 from ptsp_sql._model.errors import StoreError
+from ptsp_sql._model.text import identifier, literal
 from ptsp_sql._store import scripts
 from ptsp_sql._store.attachment import attach, not_a_store, opened
 from ptsp_sql._store.location import draft_of, publish
-from ptsp_sql._store.scripts import identifier, literal
 from ptsp_sql._store.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)

@@ -32,13 +32,3 @@ def _statements(topic: str) -> dict[str, str]:
     text = (ROOT / "sql" / "statements" / f"{topic}.sql").read_text(encoding="utf-8")
     _, *pieces = re.split(r"^-- name: (\w+)\n", text, flags=re.MULTILINE)
     return dict(zip(pieces[::2], pieces[1::2], strict=True))
-
-
-def identifier(name: str) -> str:
-    """A quoted name, for the places where SQL takes no parameter."""
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    """A quoted string, for the places where SQL takes no parameter."""
-    return "'" + text.replace("'", "''") + "'"

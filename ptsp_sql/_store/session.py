@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ptsp_sql._model.text import distinct_names
-from ptsp_sql._store.scripts import identifier, statement
+from ptsp_sql._model.frames import to_frame
+from ptsp_sql._store.scripts import statement
 
 if TYPE_CHECKING:
     import polars as pl
@@ -71,24 +71,3 @@ class _ArrowStream:
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__(requested_schema)
-
-
-def to_frame(relation: duckdb.DuckDBPyRelation) -> "pl.DataFrame":
-    """A query's result. Polars takes neither repeated column names nor Arrow's intervals."""
-    import polars as pl
-
-    names = distinct_names(relation.columns)
-    intervals = [n for n, kind in zip(names, relation.types, strict=True) if kind.id == "interval"]
-    if intervals or names != relation.columns:
-        cells = (
-            f"{f'epoch_us(#{i})' if name in intervals else f'#{i}'} AS {identifier(name)}"
-            for i, name in enumerate(names, start=1)
-        )
-        relation = relation.select(", ".join(cells))
-    frame = pl.DataFrame(relation).cast(dict.fromkeys(intervals, pl.Duration("us")))
-    for name, kind in zip(names, relation.types, strict=True):
-        # A sum of integers is a HUGEINT, which would arrive as a decimal.
-        if kind.id == "hugeint":
-            with suppress(pl.exceptions.PolarsError):
-                frame = frame.cast({name: pl.Int64})
-    return frame

@@ -8,17 +8,18 @@ import duckdb
 
 from ptsp_sql._analysis.queries.guard import require_reading, translated
 from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.frames import Frame, as_frame, to_frame
+from ptsp_sql._model.text import identifier, literal
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.attachment import is_interruption
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.scripts import identifier, literal
-from ptsp_sql._store.session import Session, to_frame
+from ptsp_sql._store.session import Session
 
 if TYPE_CHECKING:
     import polars as pl
 
 _T = TypeVar("_T")
-_Tables = Mapping[str, "pl.DataFrame | str | os.PathLike[str]"]
+_Tables = Mapping[str, Frame | str | os.PathLike[str]]
 
 
 def query(
@@ -104,7 +105,7 @@ def _offer(session: Session, tables: _Tables) -> None:
             file = literal(os.fspath(table))
             session.connection.execute(f"CREATE TEMP VIEW {identifier(name)} AS FROM {file}")
         else:
-            session.stage(name, table)
+            session.stage(name, as_frame(table))
 
 
 def _values(statement: duckdb.Statement, given: Mapping[str, object]) -> dict[str, object]:

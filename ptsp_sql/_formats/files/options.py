@@ -34,6 +34,16 @@ class ReadOptions:
     decimal: str | None = _option("The decimal mark.", ".", ",")
     sheet: str | None = _option("The worksheet to read.")
     matrix_sheet: str | None = _option("The worksheet of a separate distance or profit matrix.")
+    matrix_labels: str | None = _option(
+        "Where a square matrix has its labels.", "none", "top", "left", "right", "both"
+    )
+    triangle: str | None = _option(
+        "Read one triangle of a matrix, and mirror it.", "lower", "upper"
+    )
+    no_road: str | None = _option("The matrix entry from which on a pair has no road.")
+    fill: str | None = _option(
+        "Give pairs that are missing or have no road their detour.", "detour"
+    )
 
     def __post_init__(self) -> None:
         for name, spec in self.__dataclass_fields__.items():

@@ -18,6 +18,8 @@ from ptsp_sql._formats.tables.numbers import (
 from ptsp_sql._formats.tables.table import Table, first_true
 from ptsp_sql._model.instance import InstanceData
 
+COORDINATES = ({"x", "y"}, {"lat", "lon"})
+COORDINATE_COLUMNS = "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column)"
 _YES = ["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "depot", "ja", "wahr", "oui", "✓"]
 _NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "-", "customer", "nein", "falsch", "non"]
 

@@ -20,7 +20,7 @@ def float_array(source: Any) -> Floats:
             raise TypeError
         return np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
-        cause = "expected a path, a Polars frame or a rectangular array of real numbers"
+        cause = "expected a path, a data frame or a rectangular array of real numbers"
         raise InputError(f"the {type(source).__name__}", cause) from None
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-import polars as pl
 from numpy.typing import NDArray
 
 from ptsp_sql._formats.files.content import read_bytes
@@ -19,8 +18,9 @@ from ptsp_sql._formats.tables.parquet import is_parquet, read_parquet
 from ptsp_sql._formats.tables.table import NoTableError
 from ptsp_sql._formats.tables.workbook import read_sheets
 from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.frames import FRAME, Frame, as_frame, is_frame
 
-Source: TypeAlias = str | os.PathLike[str] | pl.DataFrame | NDArray[Any]
+Source: TypeAlias = str | os.PathLike[str] | Frame | NDArray[Any]
 
 Result = TypeVar("Result")
 
@@ -34,7 +34,7 @@ _UNREAD = {
 
 
 def is_table_or_file(source: object) -> bool:
-    return isinstance(source, str | os.PathLike | pl.DataFrame)
+    return isinstance(source, str | os.PathLike) or is_frame(source)
 
 
 def read_with(
@@ -48,10 +48,10 @@ def read_with(
 
     With `matrix`, the option `matrix_sheet` names the sheet in place of `sheet`.
     """
-    if isinstance(source, pl.DataFrame):
-        return read(from_frame(source_name(source), source))
+    if is_frame(source):
+        return read(from_frame(FRAME, as_frame(source)))
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"the {type(source).__name__}", "expected a path or a Polars frame")
+        raise InputError(f"the {type(source).__name__}", "expected a path or a data frame")
     name = os.fsdecode(source)
     # No variable here holds the bytes of a text, so they are freed before it is parsed.
     loaded = _load(name, read_bytes(name), options)
@@ -94,7 +94,7 @@ def source_name(source: object) -> str:
     """What messages call a file, frame or list."""
     if isinstance(source, str | os.PathLike):
         return os.fsdecode(source)
-    return "the data frame" if isinstance(source, pl.DataFrame) else "the list"
+    return FRAME if is_frame(source) else "the list"
 
 
 def stem(source: object) -> str | None:

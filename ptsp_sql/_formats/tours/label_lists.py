@@ -59,7 +59,7 @@ def from_sequence(items: Any) -> LabelList:
         return label.encode(errors="replace").decode().strip(BLANKS) or None
 
     if not isinstance(items, Iterable) or getattr(items, "ndim", 1) != 1:
-        raise InputError("the list", "expected a path, a Polars frame or a flat list of labels")
+        raise InputError("the list", "expected a path, a data frame or a flat list of labels")
     cells = pl.Series([text(item) for item in items], dtype=pl.String)
     return LabelList("the list", clean_labels(cells, fault), fault)
 
