@@ -1,4 +1,6 @@
 # To add a name to the package, add its line. Type checkers read these, and so does lazy_loader.
+from ._analysis.clients import connect as connect
+from ._analysis.clients import export_store as export_store
 from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
 from ._analysis.listings import get_nodes as get_nodes
@@ -9,6 +11,7 @@ from ._analysis.listings import get_trace as get_trace
 from ._analysis.listings import list_instances as list_instances
 from ._analysis.listings import list_runs as list_runs
 from ._analysis.listings import list_scenarios as list_scenarios
+from ._analysis.plots import Picture as Picture
 from ._analysis.plots import plot_tour as plot_tour
 from ._analysis.plots import plot_trace as plot_trace
 from ._analysis.queries.query import query as query

@@ -40,6 +40,12 @@ def db(tmp_path, _empty_store):
 
 
 @pytest.fixture
+def impatient(monkeypatch):
+    """Don't wait long for a held store."""
+    monkeypatch.setenv("PTSP_LOCK_TIMEOUT", "0.05")
+
+
+@pytest.fixture
 def customers(tmp_path):
     """Six synthetic customers, with awkward labels, probabilities, a depot and another column."""
     path = tmp_path / "customers.csv"

@@ -26,19 +26,37 @@ def python(code, *words, **options):
 
 
 @contextmanager
-def notebook(db, read_only=False):
+def notebook(db, read_only=False, sql="SELECT 1"):
     """Another process that holds a store open until its input ends."""
     code = (
         "import duckdb, sys\n"
         f"connection = duckdb.connect(sys.argv[1], read_only={read_only})\n"
+        "connection.execute(sys.argv[2])\n"
         "print(flush=True)\n"
         "sys.stdin.read()"
     )
     with subprocess.Popen(
-        [sys.executable, "-c", code, db], stdin=subprocess.PIPE, **_CAPTURED
+        [sys.executable, "-c", code, db, sql], stdin=subprocess.PIPE, **_CAPTURED
     ) as p:
         assert p.stdout.readline(), p.stderr.read()
         yield p
+
+
+@contextmanager
+def started(code, *words):
+    """A process that has printed its first line, and is killed after the block."""
+    with subprocess.Popen([sys.executable, "-c", code, *words], **_CAPTURED) as process:
+        try:
+            assert process.stdout.readline(), process.stderr.read()
+            yield process
+        finally:
+            process.kill()
+
+
+def can_write(db):
+    """Whether another process could lock the store for writing now."""
+    code = "import fcntl, sys\nfcntl.lockf(open(sys.argv[1], 'r+b'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    return subprocess.run([sys.executable, "-S", "-c", code, db], **_CAPTURED).returncode == 0
 
 
 def obey_permissions():

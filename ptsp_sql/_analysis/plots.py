@@ -1,7 +1,8 @@
 """Pictures of stored tours and traces. Matplotlib loads only once it is known to be there."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -26,24 +27,43 @@ if TYPE_CHECKING:
 _MOST_LABELS, _MOST_TRACES = 2000, 32
 
 
+class Picture:
+    """A plot that has no file yet. A notebook shows it inline."""
+
+    def __init__(self, draw: Callable[[str], bytes]) -> None:
+        self._draw = draw
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it to a .png, .svg or .pdf file."""
+        write_file(path, self._draw(_picture_format(path)))
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        png = self._draw("png")
+        # It is drawn for print, at twice a screen's resolution. The header holds its width.
+        return png, {"width": int.from_bytes(png[16:20]) // 2}
+
+    def __repr__(self) -> str:
+        return "<ptsp_sql.Picture: show it in a notebook, or call its save(path)>"
+
+
 def plot_tour(
     tour_id: int,
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
     scenario: str | int | None = None,
     labels: bool = False,
     db: Db = None,
-) -> None:
-    """Draw a stored tour to a .png, .svg or .pdf file, with nodes sized by probability.
+) -> Picture | None:
+    """Draw a stored tour, with nodes sized by probability.
 
     Args:
         tour_id: The tour. Its instance must have coordinates.
-        path: The file.
+        path: A .png, .svg or .pdf file. Without one, the picture is returned.
         scenario: A stored name or id. The default is that of the tour's latest run.
         labels: Write each node's label beside it.
         db: The store.
     """
-    format = _picture_format(path, db)
+    _prepare(path, db)
     from ptsp_sql._analysis.rendering.canvas import plain
     from ptsp_sql._analysis.rendering.tour_picture import tour_picture
 
@@ -68,14 +88,14 @@ def plot_tour(
     title = " · ".join(plain(name) for name in names if name)
     if value is not None:
         title += f"\n{objective.name.capitalize()} {with_digits(value, 6)}"
-    write_file(path, tour_picture(tour, format, title=title, labels=labels))
+    return _delivered(partial(tour_picture, tour, title=title, labels=labels), path)
 
 
 def plot_trace(
-    run_ids: int | Iterable[int], path: str | os.PathLike[str], *, db: Db = None
-) -> None:
-    """Draw the objective against time, for one run or several, to a .png, .svg or .pdf file."""
-    format = _picture_format(path, db)
+    run_ids: int | Iterable[int], path: str | os.PathLike[str] | None = None, *, db: Db = None
+) -> Picture | None:
+    """Draw the objective against time, for one run or several. `path` is as for `plot_tour`."""
+    _prepare(path, db)
     from ptsp_sql._analysis.rendering.canvas import plain
     from ptsp_sql._analysis.rendering.charts import trace_chart
 
@@ -92,7 +112,7 @@ def plot_trace(
         for run, place in zip(runs, places, strict=True)
     }
     quantity = Objective.of(runs[0]["problem"]).name.capitalize()
-    write_file(path, trace_chart(curves, title, quantity, format))
+    return _delivered(partial(trace_chart, curves, title, quantity), path)
 
 
 def load_map(session: Session, **ids: int | None) -> tuple["TourMap", dict[str, Any]]:
@@ -114,10 +134,22 @@ def _curve(run: dict[str, Any], db: Db) -> pl.DataFrame:
     return curve
 
 
-def _picture_format(path: str | os.PathLike[str], db: Db) -> str:
+def _prepare(path: str | os.PathLike[str] | None, db: Db) -> None:
+    if path is not None:
+        _picture_format(path)
+        check_target(path, db)
+    require("matplotlib", "report")
+
+
+def _delivered(draw: Callable[[str], bytes], path: str | os.PathLike[str] | None) -> Picture | None:
+    if path is None:
+        return Picture(draw)
+    Picture(draw).save(path)
+    return None
+
+
+def _picture_format(path: str | os.PathLike[str]) -> str:
     format = format_suffix(path).removeprefix(".")
     if format not in {"png", "svg", "pdf"}:
         raise PtspError(f"{path}: the name must end in .png, .svg or .pdf")
-    check_target(path, db)
-    require("matplotlib", "report")
     return format

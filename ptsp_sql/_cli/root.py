@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import functools
 import gc
 import io
 import pkgutil
@@ -49,7 +50,9 @@ class _Root(_Group):
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("always", PtspWarning)
-            warnings.showwarning = lambda message, *_, **__: note(f"Note: {message}")
+            # A command may meet one cause several times, as when it opens the store twice.
+            once = functools.cache(note)
+            warnings.showwarning = lambda message, *_, **__: once(f"Note: {message}")
             try:
                 return super().invoke(ctx)
             except KeyboardInterrupt:
@@ -82,7 +85,9 @@ def main() -> None:
     """The entry point of the command `ptsp`."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write to a file or pipe in its ANSI code page, which lacks most letters.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # The imports make many objects that live to the end. Searching them for garbage, as they
     # arrive and again at exit, would be much of a short command's time.
     gc.set_threshold(200_000)

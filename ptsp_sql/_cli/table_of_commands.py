@@ -35,6 +35,7 @@ COMMANDS = {
     "run import": "runs:import_",
     "export tour": "exports:export_tour",
     "export instance": "exports:export_instance",
+    "export store": "exports:export_store",
     "algorithms": "catalog:algorithms",
     "schema": "catalog:schema",
     "merge": "maintenance:merge",
@@ -49,5 +50,5 @@ GROUPS = {
     "list": "List the stored instances, scenarios or runs.",
     "show": "Show one instance, scenario, tour, run or trace.",
     "run": "Repeat, tag or delete runs, or import other solvers'.",
-    "export": "Write a stored tour or instance to a file.",
+    "export": "Write a tour, an instance or the whole store to a file.",
 }

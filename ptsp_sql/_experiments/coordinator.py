@@ -18,7 +18,7 @@ from ptsp_solver import Parameter
 from ptsp_sql._experiments.cluster import on_cluster
 from ptsp_sql._experiments.plan import PlannedRun, read_plan
 from ptsp_sql._experiments.processes import on_processes, usable_cores
-from ptsp_sql._experiments.recorder import Recorder, register, stored_statuses
+from ptsp_sql._experiments.recorder import Recorder, stored_statuses
 from ptsp_sql._experiments.task import Task, pack
 from ptsp_sql._model.extras import require
 from ptsp_sql._solving.arguments import build_problem, solver_errors
@@ -103,7 +103,8 @@ def run_experiment(
         require("distributed", "dask")
     require_usable(db)
     plan = read_plan(file, db)
-    runs = register(db, plan)
+    recorder = Recorder(db, plan)
+    runs = recorder.register()
     errors: Counter[str] = Counter()
     state = ExperimentProgress(
         experiment=plan.name, planned=len(plan.runs), skipped=len(plan.runs) - len(runs),
@@ -127,7 +128,7 @@ def run_experiment(
         batches = on_processes(_tasks(runs), min(jobs, len(runs)), announce)
     else:
         batches = on_cluster(_tasks(runs), scheduler, jobs)
-    recorder, ended, report_due, is_last = Recorder(db, plan.name, runs), 0, 0.0, False
+    ended, report_due, is_last = 0, 0.0, False
     with _stopping_on_ctrl_c(stop):
         try:
             with closing(batches):

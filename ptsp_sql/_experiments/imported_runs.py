@@ -32,9 +32,11 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.setting import Setting, resolve_setting, store_runs
-from ptsp_sql._store.access import require_usable, writing
+from ptsp_sql._store.access import require_usable
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.session import Session
+from ptsp_sql._store.spool import add
 
 _SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"
 _NUMBERS = {
@@ -86,10 +88,15 @@ def import_runs(
         db, options, None if experiment is None else checked_name(experiment), tags
     )
     runs = [importer.run(defaults)] if table is None else importer.runs(table, defaults)
-    with writing(db) as session:
+
+    def write(session: Session) -> pl.DataFrame:
         ids = [stored.run_id for stored in store_runs(session, runs)]
         session.stage("incoming_ids", pl.DataFrame({"run_id": ids}).with_row_index("arrival"))
-        stored = session.frame("experiments.imported")
+        return session.frame("experiments.imported")
+
+    stored, has_ids = add(db, write)
+    if not has_ids:
+        stored = stored.with_columns(pl.lit(None, pl.Int32).alias(c) for c in ("run_id", "tour_id"))
     difference = (pl.col("reported") - pl.col("objective")).abs()
     if differing := stored.filter(difference > _TOLERANCE * pl.col("objective").abs()).height:
         message = f"the reported objective differs from the exact one in {differing:,} of the rows"

@@ -1,58 +1,77 @@
 """The coordinator's side of the store: what is left to do, and batches of finished runs."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from ptsp_sql._experiments.plan import Plan, PlannedRun
 from ptsp_sql._experiments.task import Attempt
-from ptsp_sql._model.errors import StoreError
+from ptsp_sql._model.errors import StoreBusyError, StoreError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._solving.setting import Setting, store_runs
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import save
 
 _PAUSE = 1.0
 """Seconds between writes, at least: the most work that `kill -9` can usually undo."""
 _BRIEF_WAIT = 0.5
-_SPOOL_AFTER = 30.0
+_SPOOL_AFTER = 10.0
 _BATCH_RUNS, _BATCH_SETTINGS = 5_000, 50
 """They keep a transaction well under the time for which a reader waits."""
 
 
 def stored_statuses(db: Db, plan: Plan) -> dict[str, str]:
-    """By run key. It changes nothing, and makes no store."""
+    """By run key. It makes no store."""
     if not store_path(db).exists():
         return {}
     with reading(db) as session:
         return dict(session.rows("experiments.statuses", name=plan.name))
 
 
-def register(db: Db, plan: Plan) -> list[PlannedRun]:
-    """Store the plan, and return its runs that are missing or didn't complete."""
-    columns = {"run_key": [r.key for r in plan.runs], "tags": [list(r.tags) for r in plan.runs]}
-    frame = pl.DataFrame(columns, schema={"run_key": pl.String, "tags": pl.List(pl.String)})
-    with writing(db) as session:
-        session.stage("incoming_plan", frame)
-        session.run("experiments.register", name=plan.name, specification=plan.text)
-        statuses = dict(session.rows("experiments.statuses", name=plan.name))
-    return [run for run in plan.runs if statuses.get(run.key) != "completed"]
-
-
 class Recorder:
     """Writes in batches, and leaves the store free for most of the time."""
 
-    def __init__(self, db: Db, experiment: str, runs: Sequence[PlannedRun]) -> None:
-        self._db, self._experiment = db, experiment
-        self._planned = {run.key: run for run in runs}
+    def __init__(self, db: Db, plan: Plan) -> None:
+        self._db, self._plan = db, plan
+        self._planned = {run.key: run for run in plan.runs}
+        self._pending: Path | None = None
+        """The file of the spool that holds what the store didn't take."""
         self._unsaved: list[tuple[Setting, RunRecord]] = []
         self._due = self._saved_at = time.monotonic()
+
+    def register(self) -> list[PlannedRun]:
+        """Store the plan, and return its runs that are missing or didn't complete."""
+        plan = self._plan
+        columns = {"run_key": [r.key for r in plan.runs], "tags": [list(r.tags) for r in plan.runs]}
+        frame = pl.DataFrame(columns, schema={"run_key": pl.String, "tags": pl.List(pl.String)})
+
+        def write(session: Session) -> dict[str, str]:
+            session.stage("incoming_plan", frame)
+            session.run("experiments.register", name=plan.name, specification=plan.text)
+            if session.is_pending:
+                session.run("experiments.keep_plan")
+            return dict(session.rows("experiments.statuses", name=plan.name))
+
+        try:
+            with writing(self._db) as session:
+                statuses = write(session)
+        except StoreBusyError:
+            self._save(write, 0, "the experiment's plan")
+            statuses = {}
+            try:
+                statuses = stored_statuses(self._db, plan)
+            except StoreBusyError:
+                note("the store can't be read now, so runs that it may hold are done again")
+        return [run for run in plan.runs if statuses.get(run.key) != "completed"]
 
     def keep(self, attempts: Sequence[Attempt]) -> None:
         self._unsaved += map(self._record, attempts)
@@ -78,11 +97,16 @@ class Recorder:
                 if self._unsaved:
                     time.sleep(0.1)  # A waiting reader's turn.
         if self._unsaved:
-            saved = save(self._db, partial(store_runs, runs=self._unsaved), wait)
-            count, self._unsaved = len(self._unsaved), []
-            if saved.stored is None and saved.pending is None:
-                raise StoreError(f"no disk would take {count:,} finished runs")
+            runs, self._unsaved = self._unsaved, []
+            wait = _BRIEF_WAIT if wait is None and self._pending else wait
+            self._save(partial(store_runs, runs=runs), wait, f"{len(runs):,} finished runs")
         self._saved_at = time.monotonic()
+
+    def _save(self, write: Callable[[Session], object], wait: float | None, what: str) -> None:
+        saved = save(self._db, write, wait, self._pending)
+        if saved.stored is None and saved.pending is None:
+            raise StoreError(f"no disk would take {what}")
+        self._pending = saved.pending
 
     def _try_batch(self) -> bool:
         settings: set[Setting] = set()
@@ -105,7 +129,7 @@ class Recorder:
         chosen = run.configuration
         common: dict[str, Any] = {
             "run_key": run.key,
-            "experiment": self._experiment,
+            "experiment": self._plan.name,
             "tags": run.tags,
             "started_at": attempt.started_at,
             "provenance": attempt.provenance,

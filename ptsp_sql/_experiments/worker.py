@@ -10,6 +10,7 @@ import queue
 import signal
 import sys
 import threading
+from typing import BinaryIO
 
 from ptsp_sql._experiments.task import Task, perform
 from ptsp_sql._model.configuration import Monitor
@@ -22,8 +23,12 @@ def main() -> None:
     # A stray print must not land among the pickles.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # On Windows, importing SciPy inspects stdin, and hangs while another thread is reading it.
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:  # noqa: PTH123
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[tasks], daemon=True).start()
+    threading.Thread(target=_listen, args=[requests, tasks], daemon=True).start()
 
     def reply(message: object) -> None:
         try:
@@ -38,15 +43,14 @@ def main() -> None:
         reply(perform(tasks.get(), Monitor(on_compile=lambda: reply(COMPILING))))
 
 
-def _listen(tasks: "queue.SimpleQueue[Task]") -> None:
+def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
     """A task that comes without a problem has that of the one before."""
     problem = b""
     try:
-        with open(sys.stdin.fileno(), "rb", closefd=False) as requests:
-            while True:
-                task = pickle.load(requests)
-                problem = task.problem or problem
-                tasks.put(task._replace(problem=problem))
+        while True:
+            task = pickle.load(requests)
+            problem = task.problem or problem
+            tasks.put(task._replace(problem=problem))
     finally:
         os._exit(0)
 

@@ -1,6 +1,5 @@
 """How low an expected length can be."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import ptsp_solver
 from ptsp_solver import Progress
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
-from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -17,8 +16,9 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.setting import resolve_setting
-from ptsp_sql._store.access import require_store, writing
+from ptsp_sql._store.access import require_store
 from ptsp_sql._store.location import Db
+from ptsp_sql._store.spool import save
 
 _LOWER, _A_POSTERIORI = "lower", "a-posteriori"
 
@@ -87,12 +87,7 @@ def bound(
             setting.problem, seed=seed, on_progress=on_progress, **given
         )
         value, interval, samples = found.mean, (found.low, found.high), found.samples
-    try:
-        with writing(db) as session:
-            names = setting.store(session)
-    except StoreError as error:
-        warnings.warn(f"the scenario is not stored: {error}", PtspWarning, stacklevel=3)
-        names = None
+    names = save(db, setting.store).stored
     return Bound(
         **setting.identity(names), method=method, value=value, interval=interval, samples=samples
     )

@@ -1,12 +1,11 @@
 """The value of a given tour."""
 
-import warnings
 from dataclasses import dataclass
 
 import ptsp_solver
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
-from ptsp_sql._model.errors import PtspError, PtspWarning, StoreError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -17,8 +16,11 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.setting import resolve_setting
-from ptsp_sql._store.access import require_store, writing
+from ptsp_sql._store.access import require_store
+from ptsp_sql._store.instances import Named
 from ptsp_sql._store.location import Db
+from ptsp_sql._store.session import Session
+from ptsp_sql._store.spool import save
 from ptsp_sql._store.tours import add_tours
 
 _METHODS = ("exact", "depth", "sample", "enumerate")
@@ -93,14 +95,12 @@ def evaluate(
         days = 10_000 if samples is None else samples
         estimate = ptsp_solver.sampled_length(problem, order, days, seed=seed)
         value, interval = estimate.mean, (estimate.low, estimate.high)
-    names, tour_id = None, None
-    try:
-        with writing(db) as session:
-            names = setting.store(session)
-            (tour_id,) = add_tours(session, [(names[0].id, order)])
-    except StoreError as error:
-        warnings.warn(f"the tour is evaluated, but not stored: {error}", PtspWarning, stacklevel=3)
-        names = tour_id = None
+
+    def write(session: Session) -> tuple[tuple[Named, Named], int]:
+        names = setting.store(session)
+        return names, add_tours(session, [(names[0].id, order)])[0]
+
+    names, tour_id = save(db, write).stored or (None, None)
     return Evaluation(
         **setting.identity(names),
         tour_id=tour_id,

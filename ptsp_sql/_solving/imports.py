@@ -10,6 +10,7 @@ from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.frames import is_frame
 from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -21,17 +22,19 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.setting import store_instance
 from ptsp_sql._store import scenarios
-from ptsp_sql._store.access import writing
+from ptsp_sql._store.instances import Named
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
 from ptsp_sql._store.session import Session
+from ptsp_sql._store.spool import add
 
 
 @dataclass(frozen=True)
 class Instance:
     """A stored instance. Other functions take its `name`."""
 
-    instance_id: int
+    instance_id: int | None
+    """None while it waits beside a store that is held open."""
     name: str
     problem: str
     metric: str
@@ -45,7 +48,8 @@ class Instance:
 class Scenario:
     """A stored scenario. Other functions take its `name`."""
 
-    scenario_id: int
+    scenario_id: int | None
+    """None while it waits beside a store that is held open."""
     name: str
     instance: str
     expected_stops: float
@@ -113,8 +117,7 @@ def import_instances(
     records = [record.changed(depot=depot_position(record.data, depot)) for record in records]
     for record in records if store_matrix else ():
         check_matrix_size(record.data.name, len(record.data.labels))
-    with writing(db) as session:
-        return [store_and_describe(session, record, name, store_matrix) for record in records]
+    return add_instances(db, records, name, store_matrix)
 
 
 def add_scenario(
@@ -142,18 +145,39 @@ def add_scenario(
     record = resolve_instance(db, inputs)
     scenario = resolve_scenario(db, record, inputs, name)
     require_scenarios(record.data, "has no scenarios to add")
-    with writing(db) as session:
-        owner = store_instance(session, record)
-        stored = scenarios.add_scenario(session, owner.id, scenario, rename=name is None)
-    return Scenario(stored.id, stored.name, owner.name, float(scenario.probabilities.sum()))
+    return add_to_instance(db, record, scenario, rename=name is None)
 
 
-def store_and_describe(
+def add_instances(
+    db: Db, records: list[InstanceRecord], name: str | None, store_matrix: bool = False
+) -> list[Instance]:
+    instances, has_ids = add(
+        db, lambda session: [_stored(session, record, name, store_matrix) for record in records]
+    )
+    return instances if has_ids else [replace(each, instance_id=None) for each in instances]
+
+
+def add_to_instance(
+    db: Db, instance: InstanceRecord, scenario: ScenarioRecord, *, rename: bool
+) -> Scenario:
+    def write(session: Session) -> tuple[Named, Named]:
+        owner = store_instance(session, instance)
+        return owner, scenarios.add_scenario(session, owner.id, scenario, rename=rename)
+
+    (owner, stored), has_ids = add(db, write)
+    stops = float(scenario.probabilities.sum())
+    return Scenario(stored.id if has_ids else None, stored.name, owner.name, stops)
+
+
+def _stored(
     session: Session, record: InstanceRecord, name: str | None, store_matrix: bool
 ) -> Instance:
     data = record.data
     known = session.value("instances.by_fingerprint", fingerprint=record.fingerprint)
     stored = store_instance(session, record, name)
+    if name is not None and session.is_pending:
+        # If the store has this content under another name, the merge keeps only its aliases.
+        session.run("instances.add_alias", name=name, instance_id=stored.id)
     if store_matrix and data.metric is not Metric.EXPLICIT:
         session.run("instances.store_matrix", instance_id=stored.id)
     return Instance(

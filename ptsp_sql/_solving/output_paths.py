@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ptsp_sql._model.errors import PtspError
-from ptsp_sql._store.location import Db, real_path, store_path
+from ptsp_sql._store.location import Db, is_same_file, real_path, store_path
 
 
 def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> None:
@@ -12,9 +12,9 @@ def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> Non
     path = real_path(target)
     files = [real_path(given) for given in inputs if isinstance(given, str | os.PathLike)]
     try:
-        if path == store_path(db):
+        if is_same_file(path, store_path(db)):
             cause = "it is the store"
-        elif path in files and path.is_file():
+        elif path.is_file() and any(is_same_file(path, file) for file in files):
             cause = "it is one of the input files"
         elif path.is_dir():
             cause = "it is a folder"

@@ -4,18 +4,20 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from pathlib import Path
 
 import polars as pl
 
 import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
-from ptsp_solver import Budget, Progress
+from ptsp_solver import Budget, Objective, Progress
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
+from ptsp_sql._formats.writers import html
 from ptsp_sql._model.configuration import Configuration, Monitor
 from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.projection import Points
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import TRACE, RunRecord
 from ptsp_sql._solving.arguments import (
@@ -37,6 +39,8 @@ from ptsp_sql._store.names import checked_name
 from ptsp_sql._store.runs import RunIds, add_runs
 from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
+
+_STOPS_SHOWN = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +74,29 @@ class Solution:
     """Labels, with the depot or the first node first, and not repeated."""
     trace: pl.DataFrame = field(repr=False, compare=False)
     """The seconds, iteration and objective of each improvement."""
+    _points: InitVar[Points | None] = None
+
+    def __post_init__(self, _points: Points | None) -> None:
+        # As a field, it would turn up in `dataclasses.asdict` and in the command's JSON.
+        object.__setattr__(self, "_points", _points)
+
+    def _repr_html_(self) -> str:
+        objective = Objective.of(self.problem)
+        rest = f", … {len(self.tour):,} in all" if len(self.tour) > _STOPS_SHOWN else ""
+        facts = {
+            "instance": self.instance,
+            "scenario": self.scenario if objective.stochastic else None,
+            "algorithm": self.algorithm,
+            "status": self.status + ", optimal" * self.optimal,
+            objective.name: self.objective,
+            "tour length": self.tour_length,
+            "seconds": round(self.seconds, 2),
+            "run_id": self.run_id,
+            "tour_id": self.tour_id,
+            "pending": self.pending,
+            "tour": ", ".join(self.tour[:_STOPS_SHOWN]) + rest,
+        }
+        return html.card(html.facts(facts), html.drawing(vars(self)["_points"]))
 
 
 @solver_errors()
@@ -174,4 +201,5 @@ def solve(
         pending=saved.pending,
         tour=setting.labels(outcome.tour),
         trace=pl.DataFrame(outcome.trace, schema=TRACE, orient="row"),
+        _points=html.tour_points(data, outcome.tour),
     )

@@ -13,12 +13,9 @@ from ptsp_sql._solving.arguments import (
     resolve_instance,
 )
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
-from ptsp_sql._solving.imports import Instance, Scenario, store_and_describe
-from ptsp_sql._solving.setting import store_instance
-from ptsp_sql._store.access import writing
+from ptsp_sql._solving.imports import Instance, Scenario, add_instances, add_to_instance
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.scenarios import add_scenario
 
 
 def generate_instance(
@@ -42,8 +39,7 @@ def generate_instance(
     """
     name = None if name is None else checked_name(name)
     record = InstanceRecord.of(generated(kind, seed, parameters or {}))
-    with writing(db) as session:
-        return store_and_describe(session, record, name, store_matrix=False)
+    return add_instances(db, [record], name)[0]
 
 
 def generate_scenario(
@@ -77,7 +73,4 @@ def generate_scenario(
     p = generated_probabilities(kind, len(data.labels), seed, parameters or {})
     position = depot_position(data, depot)
     scenario = ScenarioRecord.of(data, p, position, name=name, stem=stem)
-    with writing(db) as session:
-        owner = store_instance(session, record)
-        scenario_id, name = add_scenario(session, owner.id, scenario, rename=name is None)
-    return Scenario(scenario_id, name, owner.name, float(scenario.probabilities.sum()))
+    return add_to_instance(db, record, scenario, rename=name is None)

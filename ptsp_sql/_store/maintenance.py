@@ -8,9 +8,9 @@ import polars as pl
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import exclusive, reading, take_in_spool
-from ptsp_sql._store.location import Db, real_path, store_path
+from ptsp_sql._store.copies import up_to_date
+from ptsp_sql._store.location import Db, is_same_file, real_path, store_path
 from ptsp_sql._store.merge import merge_from
-from ptsp_sql._store.snapshot import up_to_date
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def merge(*sources: str | os.PathLike[str], db: Db = None) -> Merged:
     Results that wait beside the store are taken in too, also when no source is given.
     """
     paths = [real_path(source) for source in sources]
-    if store_path(db) in paths:
+    if any(is_same_file(path, store_path(db)) for path in paths):
         raise PtspError(f"{store_path(db)} can't be merged into itself")
     with ExitStack() as stack:
         # Every source is checked before any is merged.

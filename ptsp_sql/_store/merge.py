@@ -1,27 +1,45 @@
 """Adding one store's content to another. Rows are matched by fingerprint and run key."""
 
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import duckdb
 
-from ptsp_sql._store.attachment import attach
+from ptsp_sql._model.errors import StoreError
+from ptsp_sql._model.notes import note
+from ptsp_sql._store.attachment import attached, is_interruption
+from ptsp_sql._store.copies import up_to_date
 from ptsp_sql._store.names import new_instance_name, new_scenario_name
 from ptsp_sql._store.session import Session
-from ptsp_sql._store.snapshot import up_to_date
 
 
 def merge_from(session: Session, source: Path) -> None:
     """Merge in one transaction. The source is only read."""
-    with up_to_date(source) as current:
-        attach(session, current, "other", "read")
+    with up_to_date(source) as current, attached(session, current, "read"), session.transaction():
+        _merge_other(session)
+        _adopt_plans(session)
+
+
+def take_in(session: Session, files: Iterable[Path]) -> Iterator[Path]:
+    """Merge the files of a spool, and yield each one that is in. A damaged one gets a note."""
+    for file in files:
         try:
-            with session.transaction():
-                _merge_other(session)
-        finally:
-            # After a fatal error this fails too, and would hide the cause.
-            with suppress(duckdb.Error):
-                session.run("merge.detach")
+            merge_from(session, file)
+        except (StoreError, OSError, duckdb.Error) as error:
+            if is_interruption(error):
+                raise
+            if file.exists():
+                note(f"couldn't take in {file}, which stays where it is: {error}")
+        else:
+            yield file
+
+
+def _adopt_plans(session: Session) -> None:
+    """An experiment that began while the store was held has left its plan, which is the newest."""
+    if session.value("experiments.has_pending_plan"):
+        (name, specification), *_ = session.rows("experiments.pending_plan")
+        session.run("experiments.register", name=name, specification=specification)
+        session.run("experiments.drop_plan")
 
 
 def _merge_other(session: Session) -> None:

@@ -5,15 +5,19 @@ whenever their definitions differ from those that the store was given.
 """
 
 import hashlib
+import os
 import re
+import time
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from ptsp_sql._model.errors import StoreError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import identifier, literal
 from ptsp_sql._store import scripts
-from ptsp_sql._store.attachment import attach, not_a_store, opened
-from ptsp_sql._store.location import draft_of, publish
+from ptsp_sql._store.attachment import attached, not_a_store, opened
+from ptsp_sql._store.location import draft_of, logs_of, publish
 from ptsp_sql._store.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
@@ -40,6 +44,7 @@ def is_current(session: Session, path: Path) -> bool:
 
 def create(path: Path) -> None:
     """Make a store, unless another process does so first."""
+    _set_old_logs_aside(path)
     with draft_of(path) as draft:
         with opened(draft, "create") as session:
             migrate(session, 0)
@@ -54,17 +59,32 @@ def upgrade(session: Session, path: Path) -> Path | None:
     if version < max(scripts.migrations()):
         names = (f"{path.name}.v{version}{f'-{k}' if k > 1 else ''}.backup" for k in count(1))
         backup = next(free for free in map(path.with_name, names) if not free.exists())
-        copy(session, backup)
+        with draft_of(backup) as draft:
+            # Windows doesn't let even this process read the bytes of a file that is being written.
+            with attached(session, draft, "create"):
+                store = identifier(session.value("schema.database_in_use"))
+                session.connection.execute(f"COPY FROM DATABASE {store} TO other")
+            publish(draft, backup)
     migrate(session, version)
     return backup
 
 
-def copy(session: Session, target: Path) -> None:
-    """Copy the open store to a new file."""
-    with draft_of(target) as draft:
-        attach(session, draft, "duplicate", "create")
-        session.run("schema.copy")
-        publish(draft, target)
+def _set_old_logs_aside(path: Path) -> None:
+    """DuckDB would apply the log of a deleted store to a new one of that name, and fail."""
+    for log in logs_of(path):
+        with suppress(FileNotFoundError):
+            found = log.stat()
+            if path.exists():
+                return
+            aside = log.rename(path.with_name(f"{path.name}.{time.time_ns()}.old-wal"))
+            if not os.path.samestat(aside.stat(), found):
+                # Another process has made the store meanwhile, and this is its log.
+                aside.rename(log)
+                return
+            note(
+                f"{log} was left by an earlier store of that name, and is now {aside.name}. "
+                "Delete it, unless that store was moved without it"
+            )
 
 
 def migrate(session: Session, version: int) -> None:

@@ -21,6 +21,8 @@ class Session:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self.is_pending = False
+        """Whether this is a file of the spool, and not the store itself."""
 
     def rows(self, name: str, /, **values: object) -> list[tuple[Any, ...]]:
         rows = []

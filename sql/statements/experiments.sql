@@ -28,6 +28,20 @@ SELECT run_id, unnest(incoming_plan.tags) FROM incoming_plan JOIN runs USING (ru
 EXCEPT
 SELECT run_id, tag FROM tags;
 
+-- name: keep_plan
+-- Only in a file of the spool, whose merging registers the plan in the store.
+CREATE TABLE pending_plan AS FROM incoming_plan;
+
+-- name: has_pending_plan
+SELECT count(*) FROM duckdb_tables() WHERE database_name = 'other' AND table_name = 'pending_plan';
+
+-- name: pending_plan
+CREATE OR REPLACE TEMP VIEW incoming_plan AS FROM other.pending_plan;
+SELECT name, specification FROM other.experiments WHERE specification IS NOT NULL;
+
+-- name: drop_plan
+DROP VIEW incoming_plan;
+
 -- name: statuses
 SELECT run_key, status FROM runs JOIN experiments USING (experiment_id) WHERE name = $name;
 

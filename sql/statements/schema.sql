@@ -1,8 +1,23 @@
 -- name: settings
--- Nothing is downloaded, drawn or taken from the caller's variables unasked.
+-- Nothing is downloaded, or taken from the caller's variables unasked.
 SET autoinstall_known_extensions = false;
-SET enable_progress_bar = false;
 SET python_enable_replacements = false;
+
+-- name: no_progress_bar
+SET enable_progress_bar = false;
+
+-- name: attached_stores
+SELECT database_name, path, readonly
+FROM duckdb_databases()
+JOIN duckdb_tables() USING (database_name)
+WHERE path IS NOT NULL AND schema_name = 'main' AND table_name = 'schema_definitions' AND database_name <> 'other'
+ORDER BY database_name;
+
+-- name: database_in_use
+SELECT current_database();
+
+-- name: begin_reading
+BEGIN TRANSACTION READ ONLY;
 
 -- name: use_store
 USE store;
@@ -51,10 +66,11 @@ FROM ours
 JOIN glossary USING (column_name)
 WHERE comment IS NULL;
 
--- name: copy
-COPY FROM DATABASE store TO duplicate;
-CHECKPOINT duplicate;
-DETACH duplicate;
+-- name: checkpoint
+CHECKPOINT;
+
+-- name: detach_other
+DETACH other;
 
 -- name: relations
 WITH objects AS (

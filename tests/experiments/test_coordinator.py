@@ -72,7 +72,8 @@ def test_runs_outlast_a_held_store(spec, db, monkeypatch):
     monkeypatch.setattr(recorder, "_BRIEF_WAIT", 0)
     file = spec("instances = { generate = 'liu', n = 5 }\nseeds = 3\nalgorithms = 'vnd'")
     plan = read_plan(file, db)
-    writer = recorder.Recorder(db, "trial", recorder.register(db, plan))
+    writer = recorder.Recorder(db, plan)
+    writer.register()
     attempts = [Attempt(run.key, error="no luck") for run in plan.runs]
     with notebook(db):
         writer.keep(attempts[:2])
@@ -90,7 +91,8 @@ def test_a_backlog_is_written_in_several_batches(spec, db, monkeypatch):
     monkeypatch.setattr(recorder, "_BATCH_SETTINGS", 2)
     file = spec("instances = { generate = 'liu', n = 5, seeds = 5 }\nalgorithms = 'vnd'")
     plan = read_plan(file, db)
-    writer = recorder.Recorder(db, "trial", recorder.register(db, plan))
+    writer = recorder.Recorder(db, plan)
+    writer.register()
     writer.keep([Attempt(run.key, error="no luck") for run in plan.runs])
     writer.write_if_due()
     assert counts() == (5, 0, 2, 3, 0)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -233,3 +234,12 @@ def test_a_lost_scheduler_is_an_error_that_keeps_the_finished_runs(spec, db, clu
         ptsp_sql.run_experiment(spec(STEADY), scheduler=address, on_progress=on_progress)
     assert 30 - remaining[0] <= stored(db) < 30
     assert not [record for record in caplog.records if record.exc_info]
+
+
+def test_a_worker_leaves_its_stdin_unread():
+    """On Windows, importing SciPy hangs while a thread is blocked on stdin."""
+    command = [sys.executable, "-m", "ptsp_sql._experiments.worker"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
+        assert pickle.load(worker.stdout) == "ready"
+        assert os.path.samefile(f"/proc/{worker.pid}/fd/0", os.devnull)  # noqa: PTH121
+    assert worker.returncode == 0

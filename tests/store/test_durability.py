@@ -30,11 +30,6 @@ def counts():
     )
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setenv("PTSP_LOCK_TIMEOUT", "0.1")
-
-
 @pytest.mark.slow
 def test_eight_solves_at_once_on_a_new_store_with_a_cold_cache(tmp_path, customers):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -70,13 +65,13 @@ def test_a_command_waits_for_a_brief_holder(db, customers):
 def test_a_result_waits_beside_a_held_store(db, customers, impatient, read_only):
     with processes.notebook(db, read_only) as holder:
         with pytest.raises(StoreBusyError, match=rf"held open by .*python.*PID {holder.pid}"):
-            ptsp_sql.import_instance(customers)
+            ptsp_sql.query("CREATE TABLE mine (x INTEGER)", write=True)
         with pytest.warns(PtspWarning, match=f"PID {holder.pid}.*next write takes it in"):
             solution = ptsp_sql.solve(customers, tags=["kept"])
+        with pytest.warns(PtspWarning, match="1 file of results waits in .* is included here"):
+            assert ptsp_sql.list_runs()["objective"].to_list() == [solution.objective]
     assert solution.run_id is None
     assert spooled(db) == [solution.pending]
-    with pytest.warns(PtspWarning, match="results wait in"):
-        assert ptsp_sql.list_runs().is_empty()
     ptsp_sql.add_scenario(customers, 0.5)
     assert ptsp_sql.query("SELECT objective, tags FROM results").rows() == [
         (solution.objective, ["kept"])

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from ptsp_sql._analysis.rendering.canvas import COLOURS, INK, MUTED, legend, picture, plain
-from ptsp_sql._formats.places.metrics import decimal_degrees
+from ptsp_sql._model.projection import on_plane
 
 _NODE, _DEPOT, _LEG = COLOURS[0], COLOURS[1], "#7d8b99"
 
@@ -33,15 +33,7 @@ class TourMap:
         return 1 / math.sqrt(max(self.probabilities, default=1) or 1)
 
     def points(self) -> NDArray[np.float64]:
-        """On a plane. A map has north at the top, and true proportions at its middle latitude."""
-        x, y = (self.stops[axis].to_numpy() for axis in "xy")
-        if self.metric == "geo":
-            y, x = decimal_degrees(x), decimal_degrees(y)
-        elif not self.geographic:
-            return np.column_stack([x, y])
-        # Nodes on both sides of the 180th meridian are neighbours.
-        x = x % 360 if np.ptp(x % 360) < 180 < np.ptp(x) else x
-        return np.column_stack([x * math.cos(math.radians((y.min() + y.max()) / 2)), y])
+        return on_plane(self.stops["x", "y"].to_numpy(), self.metric, self.geographic)
 
 
 def tour_picture(

@@ -30,3 +30,15 @@ def export_instance(db: str | None, /, instance: str, file: str, scenario: str |
     such as .tsp, gives TSPLIB.
     """
     ptsp_sql.export_instance(instance, file, scenario=scenario, db=db)
+
+
+@click.command("store")
+@click.argument("target")
+@click.pass_obj
+def export_store(db: str | None, /, target: str) -> None:
+    """Write a consistent copy of the store, for other programs to hold open.
+
+    A TARGET that ends in .duckdb is one file. Any other is a folder, with a Parquet file for each
+    table and each view of results.
+    """
+    ptsp_sql.export_store(target, db=db)
