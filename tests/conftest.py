@@ -1,8 +1,18 @@
+import gc
+import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from ptsp_sql._store import schema
+
+# No test needs BLAS, whose idle threads spin for a while in every new process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Numba's compiler makes millions of objects, which the default would search again and again.
+gc.set_threshold(200_000)
 
 # The first example of a test may compile a kernel, so examples have no deadline.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -22,12 +32,12 @@ def shared():
 def _no_default_store(tmp_path, monkeypatch):
     """No test may touch the developer's own store."""
     monkeypatch.setenv("PTSP_DB", str(tmp_path / "ptsp.duckdb"))
+    # Building a store takes a third of a second. The tests with real processes still do that.
+    monkeypatch.setattr(schema, "write_empty", partial(schema.write_empty, reuse=True))
 
 
 @pytest.fixture(scope="session")
 def _empty_store(tmp_path_factory):
-    from ptsp_sql._store import schema
-
     path = tmp_path_factory.mktemp("template") / "empty.duckdb"
     schema.create(path)
     return path

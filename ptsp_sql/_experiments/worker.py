@@ -3,6 +3,7 @@
 It ends the moment its stdin does. So it can't outlive the coordinator, however that dies.
 """
 
+import gc
 import importlib
 import os
 import pickle
@@ -20,6 +21,8 @@ READY, COMPILING = "ready", "compiling"
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Imports and compilation make many lasting objects, which needn't be searched for garbage.
+    gc.set_threshold(200_000)
     # A stray print must not land among the pickles.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

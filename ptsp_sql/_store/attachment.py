@@ -24,6 +24,7 @@ from ptsp_sql._store.descriptors import (
     keeping_locks,
     lock_until_closed,
 )
+from ptsp_sql._store.engines import give_back, new_engine, take_engine
 from ptsp_sql._store.location import logs_of, room_for_logs, store_path
 from ptsp_sql._store.session import Session
 
@@ -45,14 +46,21 @@ _HOLDERS_TO_OUTWAIT = 12
 @contextmanager
 def opened(path: Path, mode: Mode, wait: float | None = None) -> Iterator[Session]:
     """A session on one file, in which DuckDB's and the system's errors become StoreErrors."""
-    with connected(path) as session, room_for_logs(path) if mode != "read" else nullcontext():
-        held = _attach(session, path, "store", mode, wait)
+    with store_errors(path), room_for_logs(path) if mode != "read" else nullcontext():
+        engine = take_engine()
+        session, held, is_reusable = _without_progress_bar(engine.cursor()), set(), False
         try:
+            held = _attach(session, path, "store", mode, wait)
             session.run("schema.use_store")
             yield session
+            is_reusable = not session.ran_foreign_sql
         finally:
             with _releasing(path, held):
                 session.connection.close()
+                if is_reusable and _detached(engine):
+                    give_back(engine)
+                else:
+                    engine.close()
 
 
 @contextmanager
@@ -71,10 +79,8 @@ def attached(session: Session, path: Path, mode: Mode) -> Iterator[None]:
 @contextmanager
 def connected(subject: object) -> Iterator[Session]:
     """A session on an empty database in memory. Errors name the subject."""
-    with store_errors(subject), duckdb.connect() as connection:
-        session = _without_progress_bar(connection)
-        session.run("schema.settings")
-        yield session
+    with store_errors(subject), new_engine() as engine:
+        yield _without_progress_bar(engine)
 
 
 @contextmanager
@@ -147,6 +153,14 @@ def _attach(session: Session, path: Path, alias: str, mode: Mode, wait: float | 
         time.sleep(random.SystemRandom().uniform(0.01, 0.06))
 
 
+def _detached(engine: duckdb.DuckDBPyConnection) -> bool:
+    """What is committed stays in the log if this fails, as it does on a full disk."""
+    with suppress(duckdb.Error):
+        Session(engine).run("schema.detach_store")
+        return True
+    return False
+
+
 @contextmanager
 def _releasing(path: Path, held: set[int]) -> Iterator[None]:
     with keeping_locks(path):
@@ -166,7 +180,7 @@ def _try_attach(session: Session, path: Path, alias: str, mode: Mode) -> str | N
             return holder
         if "not a valid DuckDB" in str(error):
             raise not_a_store(path) from error
-        if "WAL does not match" in str(error):
+        if re.search("WAL does not match|WAL checkpoint iteration", str(error)):
             raise StoreError(
                 f"can't open the store {path}: {logs_of(path)[0]} is the log of another store that "
                 "had this name. Delete that file, or move it to the store that it belongs to"

@@ -16,11 +16,12 @@ from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import identifier, literal
 from ptsp_sql._store import scripts
-from ptsp_sql._store.attachment import attached, not_a_store, opened
-from ptsp_sql._store.location import draft_of, logs_of, publish
+from ptsp_sql._store.attachment import attached, not_a_store, opened, store_errors
+from ptsp_sql._store.location import draft_of, logs_of, publish, require_whole
 from ptsp_sql._store.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
+_empty_stores: dict[str, bytes] = {}
 
 
 def checked_version(session: Session, path: Path) -> int:
@@ -46,9 +47,24 @@ def create(path: Path) -> None:
     """Make a store, unless another process does so first."""
     _set_old_logs_aside(path)
     with draft_of(path) as draft:
-        with opened(draft, "create") as session:
-            migrate(session, 0)
+        write_empty(draft)
         publish(draft, path)
+
+
+def write_empty(file: Path, *, reuse: bool = False) -> None:
+    """Write a store with no content.
+
+    With `reuse`, a process builds it only once. Such files share the identifier by which DuckDB
+    tells whose a log is, so that is only for those that users don't copy or move.
+    """
+    if reuse and (content := _empty_stores.get(_digest())):
+        with store_errors(file):
+            file.write_bytes(content)
+        return
+    with opened(file, "create") as session:
+        migrate(session, 0)
+    require_whole(file, file)
+    _empty_stores[_digest()] = file.read_bytes()
 
 
 def upgrade(session: Session, path: Path) -> Path | None:

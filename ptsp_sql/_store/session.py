@@ -23,6 +23,8 @@ class Session:
         self.connection = connection
         self.is_pending = False
         """Whether this is a file of the spool, and not the store itself."""
+        self.ran_foreign_sql = False
+        """Set this before running a user's SQL, which may leave settings or files behind."""
 
     def rows(self, name: str, /, **values: object) -> list[tuple[Any, ...]]:
         rows = []

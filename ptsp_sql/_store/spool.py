@@ -107,10 +107,9 @@ def _spool(
         if earlier is not None:
             with suppress(FileNotFoundError):
                 copy_file(earlier, draft)
-        is_new = not draft.exists()
-        with opened(draft, "create" if is_new else "write") as session, muted():
-            if is_new:
-                schema.migrate(session, 0)
+        if not draft.exists():
+            schema.write_empty(draft, reuse=True)
+        with opened(draft, "write") as session, muted():
             session.is_pending = True
             with session.transaction():
                 result = write(session)

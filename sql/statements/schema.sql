@@ -69,6 +69,9 @@ WHERE comment IS NULL;
 -- name: checkpoint
 CHECKPOINT;
 
+-- name: detach_store
+DETACH store;
+
 -- name: detach_other
 DETACH other;
 
