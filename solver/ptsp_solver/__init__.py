@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. Importing the package doesn't i
 
 from ptsp_solver._bounds.a_posteriori import a_posteriori_length
 from ptsp_solver._bounds.lower import lower_bound, tsp_lower_bound
+from ptsp_solver._errors import SolverError
 from ptsp_solver._evaluation.enumeration import enumerated_length
 from ptsp_solver._evaluation.estimate import Estimate
 from ptsp_solver._evaluation.exact import expected_length, objective, tour_length
@@ -13,7 +14,6 @@ from ptsp_solver._hppit.cases import hppit_case
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.control import Control
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.generators import (
     beta_probabilities,
     clustered_points,

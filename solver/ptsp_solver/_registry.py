@@ -3,9 +3,9 @@
 import difflib
 
 from ptsp_solver._auto.catalog import ALGORITHMS as AUTO
+from ptsp_solver._errors import SolverError
 from ptsp_solver._hppit.catalog import ALGORITHMS as HPPIT
 from ptsp_solver._model.algorithm import Algorithm
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.objectives import Kind
 from ptsp_solver._papers.catalog import ALGORITHMS as PAPERS
 

@@ -6,9 +6,9 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.budget import SEED, Budget
 from ptsp_solver._model.control import Control
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.outcome import Outcome, Progress
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import find_algorithm

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptsp_solver._bounds.a_posteriori import ITERATIONS_A_NODE, short_tour_length
-from ptsp_solver._model.errors import SolverError
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem, require_ptsp, restricted
 

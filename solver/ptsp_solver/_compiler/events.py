@@ -1,30 +1,43 @@
 """Knowing when Numba compiles, or reads its cache."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from numba.core import event
+from ptsp_solver._compiler.tuning import MISSING_HOOK
+
+_on_wait: list[Callable[[], None]] = []
 
 
 @contextmanager
 def watching_compilation(
     pause: Callable[[], None], resume: Callable[[], None], on_compile: Callable[[], None]
 ) -> Iterator[None]:
-    """Call `pause` and `resume` around either, and `on_compile` as the former begins."""
-    with (
-        event.install_listener("numba:compiler_lock", _Listener(pause, resume)),
-        event.install_listener("numba:compile", _Listener(on_compile, lambda: None)),
-    ):
+    """Call `pause` and `resume` around either, and `on_compile` as the former begins.
+
+    Without Numba's events they aren't called, so compiling may count as search time.
+    """
+    with ExitStack() as stack:
+        _on_wait.append(on_compile)
+        stack.callback(_on_wait.remove, on_compile)
+        for kind, start, end in (
+            ("numba:compiler_lock", pause, resume),
+            ("numba:compile", on_compile, lambda: None),
+        ):
+            # Numba raises ValueError for a kind of event that it doesn't know.
+            with suppress(*MISSING_HOOK, ValueError):
+                stack.enter_context(_listening(kind, start, end))
         yield
 
 
-class _Listener(event.Listener):  # type: ignore[misc]
-    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
-        self._start, self._end = start, end
+def announce_wait() -> None:
+    """Tell the watchers that another process is compiling what this one needs."""
+    for on_compile in _on_wait.copy():
+        on_compile()
 
-    def on_start(self, _: Any) -> None:
-        self._start()
 
-    def on_end(self, _: Any) -> None:
-        self._end()
+def _listening(kind: str, start: Callable[[], None], end: Callable[[], None]) -> Any:
+    from numba.core.event import Listener, install_listener
+
+    methods = {"on_start": lambda *_: start(), "on_end": lambda *_: end()}
+    return install_listener(kind, type("Watcher", (Listener,), methods)())

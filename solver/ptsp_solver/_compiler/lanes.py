@@ -5,15 +5,14 @@ which spends such loops in their scalar remainders. These primitives are vector 
 construction: one register with AVX-512, two with AVX2 and four with NEON.
 """
 
+import inspect
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import ConcreteTemplate, infer_global
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 
@@ -42,8 +41,15 @@ _VALUES, _NODES = types.CPointer(types.float32), types.CPointer(types.int32)
 
 
 def _register(key: Any, build: Callable[..., Any], signatures: Sequence[Any]) -> None:
-    template = type("Template", (ConcreteTemplate,), {"key": key, "cases": list(signatures)})
-    infer_global(key, types.Function(template))
+    def choose(*args: Any) -> Any:
+        """The signature that has lanes where the call has them. Numba converts the rest."""
+        wanted = [arg == LANES_TYPE for arg in args]
+        return next((s for s in signatures if [a == LANES_TYPE for a in s.args] == wanted), None)
+
+    names = (f"arg{k}" for k in range(len(signatures[0].args)))
+    parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in names]
+    choose.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    type_callable(key)(lambda _: choose)
     for signature in signatures:
         lower_builtin(key, *signature.args)(lambda _, builder, __, args: build(builder, *args))
 
@@ -71,7 +77,7 @@ def _shuffle(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any
 
 def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
     signature = ir.FunctionType(returns, [arg.type for arg in args])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}")
+    function = builder.module.declare_intrinsic(f"llvm.{name}", fnty=signature)
     return builder.call(function, args, fastmath=(*_FUSED, "reassoc"))
 
 
@@ -111,7 +117,6 @@ def load(builder: Any, array: Any, i: Any) -> Any:
 def store(builder: Any, array: Any, i: Any, lanes: Any) -> Any:
     """array[i : i + 16] = lanes"""
     builder.store(lanes, _address(builder, array, i, _FLOATS), align=4)
-    return cgutils.voidptr_t(None)
 
 
 def _gather(builder: Any, array: Any, offsets: Any) -> Any:

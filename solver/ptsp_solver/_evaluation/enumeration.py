@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Floats, Ints
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.problem import Problem, require_ptsp, restricted
 
 MAX_ENUMERATED_NODES = 30

@@ -1,6 +1,6 @@
 """Annealing, and the descent to a local optimum."""
 
-from ptsp_solver._compiler.lean import entry, inner
+from ptsp_solver._compiler.kernels import kernel, subroutine
 from ptsp_solver._hppit.gaps import survey_gaps
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
@@ -10,7 +10,7 @@ _MARGIN = 8
 """Other moves shift a surveyed gap, so a sweep goes this far beyond it."""
 
 
-@entry
+@kernel(allocates=False, fastmath=True)
 def anneal(land: Landscape, walk: Walk, hot: float, cold: float, sweeps: int) -> None:
     """Offer every node its moves in each sweep, and cool geometrically."""
     n = len(walk.place)
@@ -28,7 +28,7 @@ def anneal(land: Landscape, walk: Walk, hot: float, cold: float, sweeps: int) ->
             _sweep_segments(land, walk, temperature)
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def descend(land: Landscape, walk: Walk) -> None:
     """Make gaining moves until there are none."""
     while not walk.halt[0]:
@@ -38,7 +38,7 @@ def descend(land: Landscape, walk: Walk) -> None:
             break
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def _sweep_segments(land: Landscape, walk: Walk, temperature: float) -> int:
     """Try the segment moves of every node, or in a descent of those that are awake."""
     gained = 0
@@ -55,7 +55,7 @@ def _sweep_segments(land: Landscape, walk: Walk, temperature: float) -> int:
     return gained
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def _insert_surveyed(land: Landscape, walk: Walk) -> int:
     """Find the nodes that have a better gap, all at once, and sweep only those, in random order."""
     route, leg, survey, hopeful, count = walk.route, walk.leg, walk.survey, walk.spare[1], 0
@@ -75,7 +75,7 @@ def _insert_surveyed(land: Landscape, walk: Walk) -> int:
     return gained
 
 
-@entry
+@kernel(allocates=False, fastmath=True)
 def doubled_value(land: Landscape, walk: Walk) -> int:
     """Σ lead(a, b) over a before b, less twice the cost: twice the objective, up to a constant."""
     if land.with_profits:

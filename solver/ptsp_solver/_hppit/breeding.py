@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._compiler.lean import entry, inner
+from ptsp_solver._compiler.kernels import kernel, subroutine
 from ptsp_solver._hppit.annealing import anneal, descend, doubled_value
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.landscape import Landscape
@@ -34,7 +34,7 @@ class Brood(NamedTuple):
     cold: float
 
 
-@entry
+@kernel(allocates=False, fastmath=True)
 def breed(land: Landscape, walk: Walk, brood: Brood, children: Ints) -> None:
     """Make some children of a brood."""
     route, n = walk.route, len(walk.place)
@@ -65,7 +65,7 @@ def breed(land: Landscape, walk: Walk, brood: Brood, children: Ints) -> None:
             parent[i] = route[i]
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def _kick(land: Landscape, walk: Walk) -> None:
     """Exchange two random pairs of short segments."""
     n = len(walk.place)

@@ -1,12 +1,12 @@
 """Crossovers. Each changes a walk's route towards that of a mate, and leaves it to be indexed."""
 
-from ptsp_solver._compiler.lean import inner
+from ptsp_solver._compiler.kernels import subroutine
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Route
 from ptsp_solver._hppit.walk import Walk, draw
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def cross_orders(walk: Walk, mate: Route, scattered: bool) -> None:
     """Put some nodes in the mate's order, on the places that they hold. O(n).
 
@@ -26,7 +26,7 @@ def cross_orders(walk: Walk, mate: Route, scattered: bool) -> None:
             source += 1
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def cross_arcs(land: Landscape, walk: Walk, mate: Route) -> None:
     """Take over one alternating cycle of the mate's arcs, and join the subtours that result.
 
@@ -54,7 +54,7 @@ def cross_arcs(land: Landscape, walk: Walk, mate: Route) -> None:
         route[i] = after[route[i - 1]]
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def _join_smallest(land: Landscape, walk: Walk, after: Route, before: Route) -> bool:
     """Join the smallest subtour to another by the cheapest exchange of two arcs, if any."""
     cost, subtour, n = land.m.cost, walk.spare[2], len(walk.place)

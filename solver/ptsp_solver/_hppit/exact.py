@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._hppit.model import Matrices, Model, Route, closed
 from ptsp_solver._model.arrays import Floats
 from ptsp_solver._model.control import Control

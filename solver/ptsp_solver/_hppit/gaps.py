@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._hppit.model import Matrices, Numbers, Route, aligned_rows
 
 
@@ -23,7 +23,7 @@ class Survey(NamedTuple):
         return cls(*aligned_rows(4, m.lead.shape[1], m.lead.dtype))
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def survey_gaps(m: Matrices, route: Route, with_costs: bool, floor: float, out: Survey) -> None:
     """Maximise Σ lead(u, v) − D(a, v) − D(v, b) + D(a, b) over the gaps (a, b), for every v.
 

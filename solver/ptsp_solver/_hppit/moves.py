@@ -4,12 +4,12 @@ At a temperature T, a move is chosen with a probability proportional to exp(gain
 is among the choices. At T = 0 this is the best move, if any gains. Each returns its exact gain.
 """
 
-from ptsp_solver._compiler.lean import inner
+from ptsp_solver._compiler.kernels import subroutine
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.walk import NOISE, Walk, draw, exchange, refresh, reverse
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def insert_node(
     land: Landscape, walk: Walk, v: int, low: int, high: int, temperature: float
 ) -> int:
@@ -49,7 +49,7 @@ def insert_node(
     return best_gain
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def move_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int:
     """Exchange two adjoining segments of any length, such that a gets a candidate successor.
 
@@ -90,7 +90,7 @@ def move_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int
     return best_gain
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def reverse_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> int:
     """Reverse a segment such that a comes beside a candidate (2-opt). Needs symmetric costs."""
     route, leg, cost = walk.route, walk.leg, land.m.cost
@@ -121,7 +121,7 @@ def reverse_segment(land: Landscape, walk: Walk, a: int, temperature: float) -> 
     return best_gain
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def _with_profit(
     land: Landscape, walk: Walk, i: int, j: int, k: int, gain: int, allowed: float
 ) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._hppit.model import Route
 from ptsp_solver._model.arrays import Ints
 
@@ -27,7 +27,7 @@ def survivors(
     return taken, distances
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def _take(
     places: Ints,
     successors: Ints,

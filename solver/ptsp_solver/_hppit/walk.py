@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._compiler.lean import inner
+from ptsp_solver._compiler.kernels import subroutine
 from ptsp_solver._hppit.gaps import Survey
 from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Numbers, Route, aligned_rows
@@ -58,14 +58,14 @@ class Walk(NamedTuple):
         )
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def draw(state: NDArray[np.uint64], count: int) -> int:
     """A random number from 0 to count − 1: the high bits of Knuth's 64-bit linear generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(state[0] >> np.uint64(33)) * count >> 31  # type: ignore[return-value]
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def index_gaps(land: Landscape, walk: Walk, first: int, last: int) -> None:
     """Bring the walk in line with its route, which was rewritten between these gaps."""
     route = walk.route
@@ -75,7 +75,7 @@ def index_gaps(land: Landscape, walk: Walk, first: int, last: int) -> None:
     walk.stale[0], walk.stale[1] = min(walk.stale[0], first), max(walk.stale[1], last)
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def exchange(land: Landscape, walk: Walk, i: int, j: int, k: int) -> None:
     """Exchange the segment between gaps i and j with that between j and k. O(k − i)."""
     route, place, moved = walk.route[i:k], walk.place, walk.spare[0]
@@ -93,7 +93,7 @@ def exchange(land: Landscape, walk: Walk, i: int, j: int, k: int) -> None:
     walk.stale[0], walk.stale[1] = min(walk.stale[0], i + 1), max(walk.stale[1], k - 1)
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def reverse(land: Landscape, walk: Walk, i: int, k: int) -> None:
     """Reverse the segment between gaps i and k. O(k − i)."""
     route = walk.route
@@ -104,7 +104,7 @@ def reverse(land: Landscape, walk: Walk, i: int, k: int) -> None:
         walk.awake[route[place]] = True
 
 
-@inner
+@subroutine(inline=True, fastmath=True)
 def refresh(land: Landscape, walk: Walk) -> None:
     """Recompute the stale rows of `passed`: one vector addition each."""
     for g in range(walk.stale[0], walk.stale[1] + 1):

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import cast
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.objectives import Kind
 from ptsp_solver._model.parameter import Parameter, Value
 from ptsp_solver._model.problem import Problem

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.clock import Clock
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.outcome import Improvement, Progress
 from ptsp_solver._model.problem import Problem
 

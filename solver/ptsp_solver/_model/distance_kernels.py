@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled, kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats
 from ptsp_solver._model.distances import (
     MATRIX,
@@ -19,7 +19,7 @@ from ptsp_solver._model.distances import (
 )
 
 
-@compiled(forceinline=True)
+@kernel(inline=True)
 def distance(d: Distances, a: int, b: int) -> float:
     """The distance from node a to node b; 0 from a node to itself."""
     if d.norm == MATRIX:
@@ -32,7 +32,7 @@ def distance(d: Distances, a: int, b: int) -> float:
     return rounded(d.rounding, norm_of(d.norm, d.radius, dx, dy, dz))
 
 
-@compiled(forceinline=True)
+@kernel(inline=True)
 def norm_of(norm: int, radius: float, dx: float, dy: float, dz: float) -> float:
     """The unrounded distance between two points that differ by (dx, dy, dz)."""
     squared = dx * dx + dy * dy + dz * dz
@@ -47,7 +47,7 @@ def norm_of(norm: int, radius: float, dx: float, dy: float, dz: float) -> float:
     return max(abs(dx), abs(dy), abs(dz))
 
 
-@compiled(forceinline=True)
+@kernel(inline=True)
 def rounded(rounding: int, value: float) -> float:
     """A distance after its metric's rounding."""
     if rounding == UNROUNDED:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Floats
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.metric import Metric
 
 EARTH_RADIUS = 6371.0088

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance, rounded
 from ptsp_solver._model.distances import STRAIGHT, Distances

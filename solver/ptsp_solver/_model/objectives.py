@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Tour
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.metric import Metric
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TypeAlias
 
-from ptsp_solver._model.errors import SolverError
+from ptsp_solver._errors import SolverError
 
 Value: TypeAlias = bool | int | float | str
 

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Floats, Ints, Tour
 from ptsp_solver._model.distances import from_coordinates, from_matrix, square_matrix
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.metric import Metric
 from ptsp_solver._model.objectives import Kind, Objective
 

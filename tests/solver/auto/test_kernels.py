@@ -15,10 +15,10 @@ from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.segments import joins, reversal_cost
 from ptsp_solver._auto.population.searcher import Searcher
 from ptsp_solver._auto.population.threads import Worker
-from ptsp_solver._compiler.linked import outer
+from ptsp_solver._compiler.kernels import linked_kernel
 
 
-@outer
+@linked_kernel
 def delta_of_move(route, agenda, z, x, y, b, c):
     delta = joins(route, z, b, c) - joins(route, z, x, y)
     delta += reversal_cost(route, b) + reversal_cost(route, c)

@@ -1,12 +1,12 @@
 import itertools
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from ptsp_solver import Problem
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._hppit.annealing import descend, doubled_value
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.landscape import landscape
@@ -20,9 +20,9 @@ seeds = st.integers(0, 2**32)
 INDEX, INSERT, EXCHANGE, REVERSE, DESCEND, SCATTERED, STRETCH, ARCS = range(8)
 
 
-@numba.njit(_nrt=False, no_cfunc_wrapper=True)
+@kernel(allocates=False)
 def apply(step, land, walk, mate, v, temperature):
-    """The inner kernels can't be called from Python."""
+    """Subroutines can't be called from Python."""
     n = len(walk.place)
     if step == INSERT:
         return insert_node(land, walk, max(v, 1), np.int64(1), n, temperature)

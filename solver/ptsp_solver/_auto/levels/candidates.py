@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ptsp_solver._auto.levels.level import PLANE, Level
-from ptsp_solver._compiler.linked import inner, outer
+from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 from ptsp_solver._compiler.structs import Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._model.distance_kernels import norm_of
 from ptsp_solver._model.distances import MATRIX, STRAIGHT
@@ -127,7 +127,7 @@ def _choose(level: Level, matrix: Values, pool: Nodes) -> Candidates:
     return chosen
 
 
-@inner
+@linked_subroutine
 def _length(choice: _Choice, a: int, b: int) -> Single:
     if choice.norm == MATRIX:
         return Single(choice.matrix[a * choice.n + b])
@@ -137,7 +137,7 @@ def _length(choice: _Choice, a: int, b: int) -> Single:
     return Single(np.floor(d + choice.offset) if choice.offset > 0 else d)
 
 
-@inner
+@linked_subroutine
 def _rank(choice: _Choice, v: int) -> int:
     """Sort a node's pool by insertion, and return its size."""
     ranked, lengths, size = choice.ranked, choice.lengths, 0
@@ -157,7 +157,7 @@ def _rank(choice: _Choice, v: int) -> int:
     return size
 
 
-@outer
+@linked_kernel
 def _choose_all(choice: _Choice) -> None:
     """Take half a list by nearness, then nodes that no nearer one hides, then the next nearest.
 

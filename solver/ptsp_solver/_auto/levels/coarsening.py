@@ -11,7 +11,7 @@ import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood, inherit_neighbourhood
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._compiler.linked import brief, outer
+from ptsp_solver._compiler.kernels import linked_kernel
 from ptsp_solver._compiler.structs import Nodes, Values
 from ptsp_solver._model.distances import MATRIX
 
@@ -73,7 +73,7 @@ def _partners(level: Level, near: Neighbourhood, rng: np.random.Generator) -> No
     return partner
 
 
-@brief
+@linked_kernel(release_gil=False)
 def _match(first: np.ndarray, second: Nodes, partner: Nodes, pairs: int) -> None:
     """Take the first `pairs` pairs that are still free."""
     for k in range(len(first)):
@@ -83,7 +83,7 @@ def _match(first: np.ndarray, second: Nodes, partner: Nodes, pairs: int) -> None
             pairs -= 1
 
 
-@outer
+@linked_kernel
 def _blend(fine: Values, members: Nodes, share: Values, coarse: Values) -> None:
     """The mean distances between groups, weighted by their members' probabilities."""
     for a in range(len(coarse)):

@@ -6,7 +6,7 @@ from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.moves.route import MAX_SWEEP, UNKNOWN, Route, wrap
 from ptsp_solver._auto.moves.windows import ONE
-from ptsp_solver._compiler.linked import inlined, inner
+from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.structs import Counts, Flags, Nodes, Single, Struct, Values, laid_out
 
 QUEUES = 3
@@ -92,7 +92,7 @@ def new_agenda(level: Level, near: Neighbourhood, rng: np.random.Generator) -> A
     )
 
 
-@inlined
+@linked_subroutine(inline=True)
 def draw(agenda: Agenda, bound: int) -> int:
     """A random integer below `bound`, from the high bits of Knuth's 64-bit generator."""
     state = np.uint64(agenda.seed) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
@@ -100,13 +100,13 @@ def draw(agenda: Agenda, bound: int) -> int:
     return (((agenda.seed >> 32) & 0xFFFFFFFF) * bound) >> 32
 
 
-@inlined
+@linked_subroutine(inline=True)
 def uniform(agenda: Agenda) -> float:
     """A random number above 0, and up to 1."""
     return (1 + draw(agenda, 1 << 24)) / (1 << 24)
 
 
-@inlined
+@linked_subroutine(inline=True)
 def push(route: Route, agenda: Agenda, queue: int, node: int) -> None:
     first = queue * route.n
     if not agenda.queued[first + node]:
@@ -115,7 +115,7 @@ def push(route: Route, agenda: Agenda, queue: int, node: int) -> None:
         agenda.size[queue] += 1
 
 
-@inlined
+@linked_subroutine(inline=True)
 def pop(route: Route, agenda: Agenda, queue: int) -> int:
     node = agenda.queue[queue * route.n + agenda.head[queue]]
     agenda.queued[queue * route.n + node] = 0
@@ -124,7 +124,7 @@ def pop(route: Route, agenda: Agenda, queue: int) -> int:
     return int(node)
 
 
-@inner
+@linked_subroutine
 def wake(route: Route, agenda: Agenda, gap: int, shifted: bool) -> None:
     """Queue the nodes that feel a change at a gap, and forget the crossing costs there."""
     route.crossing[gap] = UNKNOWN

@@ -21,7 +21,7 @@ from ptsp_solver._auto.moves.assembly import (
 )
 from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
 from ptsp_solver._auto.moves.route import Route, wrap
-from ptsp_solver._compiler.linked import inlined, inner, outer
+from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 _MEMORY = 1 << 16
@@ -61,7 +61,7 @@ def new_crossover(n: int) -> Crossover:
     return new_cycles(n), new_assembly(n), mating
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _end_towards(route: Route, v: int, u: int) -> int:
     """The end at which the route joins v to u, or −1 if it doesn't."""
     i = route.position[v]
@@ -70,7 +70,7 @@ def _end_towards(route: Route, v: int, u: int) -> int:
     return 2 * wrap(route, i + 1) if route.node[i + 1] == u else -1
 
 
-@inner
+@linked_subroutine
 def _take(route: Route, crossover: Crossover, cycle: int) -> bool:
     """Exchange a cycle's edges, unless one of the route's is cut already or gone."""
     cycles, child, mating = crossover
@@ -89,7 +89,7 @@ def _take(route: Route, crossover: Crossover, cycle: int) -> bool:
     return True
 
 
-@inner
+@linked_subroutine
 def _take_nearby(
     route: Route, agenda: Agenda, crossover: Crossover, cycle: int, around: int
 ) -> None:
@@ -107,7 +107,7 @@ def _take_nearby(
         route.work += 2 + 2 * around
 
 
-@inner
+@linked_subroutine
 def _reshapes(route: Route, agenda: Agenda, cycles: Cycles, cycle: int) -> bool:
     apart = _APART * agenda.spacing
     for k in range(cycles.bounds[cycle] + 1, cycles.bounds[cycle + 1] - 1, 2):
@@ -117,7 +117,7 @@ def _reshapes(route: Route, agenda: Agenda, cycles: Cycles, cycle: int) -> bool:
     return False
 
 
-@outer
+@linked_kernel
 def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -> None:
     """Find the cycles between the route and the donor, and shuffle them."""
     find_cycles(route, agenda, cycles)
@@ -128,7 +128,7 @@ def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -
     mating.tried = 0
 
 
-@inner
+@linked_subroutine
 def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
     """Try to turn the route into its next child. After the last one, end the agenda's task."""
     cycles, child, mating = crossover
@@ -158,7 +158,7 @@ def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
     return True
 
 
-@inner
+@linked_subroutine
 def learn(mating: Mating, kept: bool) -> None:
     """Note how the last child fared."""
     if kept:

@@ -9,7 +9,7 @@ from ptsp_solver._auto.moves.history import change, commit, undo
 from ptsp_solver._auto.moves.kicks import kick
 from ptsp_solver._auto.moves.route import Route
 from ptsp_solver._auto.moves.shift import shift_across, shift_along
-from ptsp_solver._compiler.linked import brief, inner, outer
+from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 
 DESCEND, KICK, MATE = range(3)
 _MOVES_PER_NODE = 4
@@ -17,7 +17,7 @@ _LEAST_GAIN = 1e-4
 """Of a child, relative to the mean leg. Less than this is rounding."""
 
 
-@inner
+@linked_subroutine
 def _descend(route: Route, agenda: Agenda, until: int) -> bool:
     """Look at queued nodes until none is left, or else the work count reaches `until`."""
     while route.work < until:
@@ -47,7 +47,7 @@ def _descend(route: Route, agenda: Agenda, until: int) -> bool:
     return False
 
 
-@inner
+@linked_subroutine
 def _judge(route: Route, agenda: Agenda) -> bool:
     """Commit or undo a trial. A kick may lengthen the tour, by Metropolis's rule."""
     allowance = -_LEAST_GAIN * route.value * agenda.spacing / route.n
@@ -61,7 +61,7 @@ def _judge(route: Route, agenda: Agenda) -> bool:
     return kept
 
 
-@brief
+@linked_kernel(release_gil=False)
 def begin(route: Route, agenda: Agenda, task: int) -> None:
     """Drop what a stopped task left queued. A descent starts with every node."""
     for queue in range(QUEUES):
@@ -76,7 +76,7 @@ def begin(route: Route, agenda: Agenda, task: int) -> None:
     route.drift = 1 if task == DESCEND else 0
 
 
-@outer
+@linked_kernel
 def advance(route: Route, agenda: Agenda, crossover: Crossover, until: int) -> bool:
     """Go on with the agenda's task until the work count reaches `until`. Say whether it is done.
 

@@ -10,7 +10,7 @@ from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.route import Route, gap_after, wrap
 from ptsp_solver._auto.moves.segments import flipped, joins, reversal_cost
 from ptsp_solver._auto.moves.windows import ONE, ZERO, crossing, link
-from ptsp_solver._compiler.linked import inlined, inner
+from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.structs import Single
 
 # The ways to put two segments x and y back.
@@ -22,7 +22,7 @@ _TOLERANCES = 2.5
 """Whole windows change here, so the truncation errs more than in a shift."""
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _join(route: Route, step: int, a: int, a_step: int, b: int, b_step: int) -> Single:
     """`link` from a to b if `step` is positive, and else from b to a."""
     if step < 0:
@@ -30,13 +30,13 @@ def _join(route: Route, step: int, a: int, a_step: int, b: int, b_step: int) -> 
     return link(route, a, a_step, b, b_step)
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _radius(route: Route, gain: Single) -> Single:
     """The distance up to which candidates are tried. A window is farther than its first node."""
     return gain if route.certain else gain * Single(0.75)
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _blur(route: Route, i: int, step: int) -> int:
     """The length of the shortest segment from position i on that is worth moving."""
     count, left = 0, ONE
@@ -46,7 +46,7 @@ def _blur(route: Route, i: int, step: int) -> int:
     return count
 
 
-@inner
+@linked_subroutine
 def _attempt(route: Route, agenda: Agenda, i: int, step: int, j: int, k: int, form: int) -> bool:
     """Cut off x up to offset j and y up to k, and put them back in another form, if that pays."""
     x = (i, step, j)
@@ -66,7 +66,7 @@ def _attempt(route: Route, agenda: Agenda, i: int, step: int, j: int, k: int, fo
     return True
 
 
-@inner
+@linked_subroutine
 def _go_on(
     route: Route, agenda: Agenda, i: int, step: int, j: int, side: int, gain: Single
 ) -> bool:
@@ -105,7 +105,7 @@ def _go_on(
     return False
 
 
-@inner
+@linked_subroutine
 def exchange(route: Route, agenda: Agenda, i: int, step: int) -> bool:
     """Try to replace the join behind position i by one to a candidate."""
     t1 = wrap(route, i - step)

@@ -2,12 +2,12 @@
 
 from ptsp_solver._auto.moves.route import UNKNOWN, VALUE_TAIL, Route, mark, place
 from ptsp_solver._auto.moves.windows import onward
+from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, first_only, load, store, total
-from ptsp_solver._compiler.linked import brief, inner
 from ptsp_solver._compiler.structs import Nodes, Single
 
 
-@brief
+@linked_kernel(release_gil=False)
 def start_from(route: Route, tour: Nodes) -> None:
     """Lay out a tour, as one change."""
     for i in range(route.n):
@@ -16,7 +16,7 @@ def start_from(route: Route, tour: Nodes) -> None:
     mark(route, 0, route.n)
 
 
-@brief
+@linked_kernel(release_gil=False)
 def settle(route: Route, keep: bool) -> None:
     """Value and commit the changes, or undo them."""
     if keep:
@@ -26,7 +26,7 @@ def settle(route: Route, keep: bool) -> None:
         undo(route)
 
 
-@inner
+@linked_subroutine
 def change(route: Route) -> float:
     """How much longer the tour is than at the last commit."""
     difference = 0.0
@@ -40,7 +40,7 @@ def change(route: Route) -> float:
     return difference
 
 
-@inner
+@linked_subroutine
 def commit(route: Route) -> None:
     """Keep the changes, which `change` has valued."""
     for k in range(route.change_count):
@@ -55,7 +55,7 @@ def commit(route: Route) -> None:
     route.change_count = route.drift = 0
 
 
-@inner
+@linked_subroutine
 def undo(route: Route) -> None:
     """Return to the last commit."""
     for k in range(route.change_count):

@@ -7,7 +7,7 @@ from ptsp_solver._auto.moves.layout import add_piece, lay_out, move
 from ptsp_solver._auto.moves.route import Route, wrap
 from ptsp_solver._auto.moves.segments import flipped
 from ptsp_solver._auto.moves.windows import crossing, link
-from ptsp_solver._compiler.linked import inner
+from ptsp_solver._compiler.kernels import linked_subroutine
 
 _WALK = 10
 """Steps of a random walk over candidate lists."""
@@ -17,7 +17,7 @@ _BRIDGE_SAMPLES = 16
 _APART, _LONGEST = 2, 5
 
 
-@inner
+@linked_subroutine
 def _wander(route: Route, agenda: Agenda, i: int, steps: int) -> int:
     """The position at the end of a random walk."""
     node = route.node[i]
@@ -27,7 +27,7 @@ def _wander(route: Route, agenda: Agenda, i: int, steps: int) -> int:
     return int(route.position[node])
 
 
-@inner
+@linked_subroutine
 def _other_strand(route: Route, agenda: Agenda, i: int) -> int:
     """A position that is near i in space but not in the tour, or else i."""
     j, apart = i, _APART * agenda.spacing
@@ -38,7 +38,7 @@ def _other_strand(route: Route, agenda: Agenda, i: int) -> int:
     return i
 
 
-@inner
+@linked_subroutine
 def _double_bridge(route: Route, agenda: Agenda, a: int, c: int) -> bool:
     """Split the tour in two at gaps a and c, and join the parts at the best of some other places.
 
@@ -68,7 +68,7 @@ def _double_bridge(route: Route, agenda: Agenda, a: int, c: int) -> bool:
     return True
 
 
-@inner
+@linked_subroutine
 def _swap_segments(route: Route, agenda: Agenda, i: int, j: int, k: int) -> bool:
     """Swap the two segments between three gaps, and perhaps reverse one."""
     if i == j or j == k or k == i:
@@ -82,7 +82,7 @@ def _swap_segments(route: Route, agenda: Agenda, i: int, j: int, k: int) -> bool
     return True
 
 
-@inner
+@linked_subroutine
 def kick(route: Route, agenda: Agenda) -> bool:
     """Try a double bridge, an Or-opt move or a swap of segments. Say if the tour has changed."""
     i, j, choice = draw(agenda, route.n), draw(agenda, route.n), uniform(agenda)

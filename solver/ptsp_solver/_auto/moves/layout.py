@@ -4,31 +4,31 @@ from ptsp_solver._auto.moves.agenda import Agenda, wake
 from ptsp_solver._auto.moves.route import Route, mark, place, wrap
 from ptsp_solver._auto.moves.segments import flipped
 from ptsp_solver._auto.moves.windows import Window
-from ptsp_solver._compiler.linked import inlined, inner
+from ptsp_solver._compiler.kernels import linked_subroutine
 
 _ODD = 0x2545F4914F6CDD1D
 
 
-@inlined
+@linked_subroutine(inline=True)
 def add_piece(route: Route, count: int, segment: Window) -> int:
     """Append a segment to the `count` pieces of the next layout, unless it is empty."""
     route.pieces[3 * count], route.pieces[3 * count + 1], route.pieces[3 * count + 2] = segment
     return count + (segment[2] > 0)
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _piece(route: Route, k: int) -> Window:
     return route.pieces[3 * k], route.pieces[3 * k + 1], route.pieces[3 * k + 2]
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _edge_hash(route: Route, gap: int) -> int:
     u, v = route.node[gap - 1], route.node[gap]
     mixed = (min(u, v) * route.n + max(u, v) + 1) * _ODD
     return int((mixed ^ (mixed >> 29)) * _ODD >> 20)
 
 
-@inner
+@linked_subroutine
 def _piece_to_stay(route: Route, count: int) -> int:
     """The longest piece, among those whose direction the whole tour may take."""
     stay, longest = 0, 0
@@ -39,7 +39,7 @@ def _piece_to_stay(route: Route, count: int) -> int:
     return stay
 
 
-@inner
+@linked_subroutine
 def lay_out(route: Route, agenda: Agenda, count: int, shifted: bool) -> None:
     """Rewrite the tour as its `count` pieces, and queue the nodes near the joins.
 
@@ -83,7 +83,7 @@ def lay_out(route: Route, agenda: Agenda, count: int, shifted: bool) -> None:
     route.work += 20 * count
 
 
-@inner
+@linked_subroutine
 def move(route: Route, agenda: Agenda, a: Window, b: Window, c: Window, shifted: bool) -> None:
     """Rewrite the tour as a, b, c."""
     count = add_piece(route, add_piece(route, add_piece(route, 0, a), b), c)

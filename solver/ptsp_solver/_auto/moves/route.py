@@ -7,8 +7,8 @@ sixteen positions. The arrays by position repeat past both ends, so that no wind
 import numpy as np
 
 from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.lanes import WIDTH
-from ptsp_solver._compiler.linked import inlined, inner
 from ptsp_solver._compiler.structs import Flags, Nodes, Single, Struct, Values, laid_out
 
 UNKNOWN = np.float32(-1.0)
@@ -101,19 +101,19 @@ def new_route(level: Level) -> Route:
     )
 
 
-@inlined
+@linked_subroutine(inline=True)
 def wrap(route: Route, i: int) -> int:
     """i modulo n, for i from −n up to 2n."""
     return i + route.n if i < 0 else i - route.n if i >= route.n else i
 
 
-@inlined
+@linked_subroutine(inline=True)
 def gap_after(route: Route, i: int, step: int) -> int:
     """The gap that follows position i, walking by `step`."""
     return wrap(route, i + 1) if step > 0 else i
 
 
-@inner
+@linked_subroutine
 def place(route: Route, first: int, source: Nodes, offset: int, count: int) -> None:
     """Write `count` nodes of `source` to the positions from `first` on, and to their repeats."""
     n, nodes, position, margin = route.n, route.nodes, route.position, route.reach + MARGIN
@@ -136,7 +136,7 @@ def place(route: Route, first: int, source: Nodes, offset: int, count: int) -> N
     route.work += count // 2
 
 
-@inner
+@linked_subroutine
 def mark(route: Route, first: int, count: int) -> None:
     """Note that `count` positions from `first` on differ from the last commit."""
     count = min(count, route.n)

@@ -14,19 +14,19 @@ from ptsp_solver._auto.moves.windows import (
     cross,
     row_sum,
 )
+from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, any_above, first_only, load, spread, total
-from ptsp_solver._compiler.linked import inlined, inner
 from ptsp_solver._compiler.structs import Single
 
 
-@inlined
+@linked_subroutine(inline=True)
 def flipped(route: Route, segment: Window) -> Window:
     """The segment walked from its other end."""
     first, step, length = segment
     return wrap(route, first + step * (length - 1)), -step, length
 
 
-@inner
+@linked_subroutine
 def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
     """The expected length of the arcs between segments, in the cyclic order a, b, c. O(λ²).
 
@@ -45,7 +45,7 @@ def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
     return cost
 
 
-@inner
+@linked_subroutine
 def reversal_cost(route: Route, segment: Window) -> Single:
     """How much longer its own arcs get if a segment runs against the tour. O(length · λ)."""
     if route.symmetric or segment[1] > 0:

@@ -19,21 +19,21 @@ from ptsp_solver._auto.moves.windows import (
     onward,
     row_sum,
 )
+from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, load, store
-from ptsp_solver._compiler.linked import inlined, inner
 from ptsp_solver._compiler.structs import Single
 
 _RADIUS = 0.55
 """Candidates are tried up to this share of the node's own L + R."""
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _span(agenda: Agenda) -> int:
     """The number of gaps that a sweep covers."""
     return WIDTH if agenda.spacing < 6 else 2 * WIDTH if agenda.spacing < 24 else MAX_SWEEP
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _set_probability(route: Route, i: int, p: Single) -> None:
     margin = route.reach + MARGIN
     while i - route.n >= -margin:
@@ -43,14 +43,14 @@ def _set_probability(route: Route, i: int, p: Single) -> None:
         i += route.n
 
 
-@inlined
+@linked_subroutine(inline=True)
 def _split(route: Route, i: int, gap: int) -> tuple[Window, Window, Window]:
     """The segments of the tour that has the node of position i at another gap."""
     passed = wrap(route, gap - i - 1)
     return (gap, 1, route.n - passed - 1), (wrap(route, i + 1), 1, passed), (i, 1, 1)
 
 
-@inner
+@linked_subroutine
 def _sweep(route: Route, agenda: Agenda, i: int, first: int, span: int) -> Single:
     """Set cost[k] to L + R − C at gap first + k, but for a constant. Return v's own L.
 
@@ -84,7 +84,7 @@ def _sweep(route: Route, agenda: Agenda, i: int, first: int, span: int) -> Singl
     return own_left
 
 
-@inner
+@linked_subroutine
 def shift_along(route: Route, agenda: Agenda, i: int) -> None:
     """Try every gap near position i."""
     span, p = _span(agenda), route.p[i]
@@ -101,7 +101,7 @@ def shift_along(route: Route, agenda: Agenda, i: int) -> None:
         move(route, agenda, rest, passed, node, True)
 
 
-@inner
+@linked_subroutine
 def shift_across(route: Route, agenda: Agenda, i: int) -> None:
     """Try the gaps beside the node's candidates that a sweep doesn't reach. O(λ) each."""
     half, swept = route.n // 2, _span(agenda) // 2 - 1

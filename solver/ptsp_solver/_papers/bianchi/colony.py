@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Ints, Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import dense
@@ -59,7 +59,7 @@ def walk(trails: Trails, control: Control, ants: int, q0: float, rho: float) -> 
     return tours if end > n else None
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def reinforce(trails: Trails, tour: Tour, alpha: float, deposit: float) -> None:
     """The global update (2.3)."""
     for i in range(len(tour)):
@@ -69,7 +69,7 @@ def reinforce(trails: Trails, tour: Tour, alpha: float, deposit: float) -> None:
             _mark(trails, tour[i], tour[i - 1])
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def _advance(
     trails: Trails,
     tours: Ints,
@@ -91,7 +91,7 @@ def _advance(
             _update(trails, a, b, rho, 1.0)
 
 
-@compiled(forceinline=True, _nrt=False)
+@kernel(inline=True, allocates=False)
 def strongest(trails: Trails, a: int, unvisited: NDArray[np.bool_]) -> int:
     """The unvisited node of highest τ · η^β. The scan ends where no farther node can win."""
     chosen, highest = -1, -1.0
@@ -107,7 +107,7 @@ def strongest(trails: Trails, a: int, unvisited: NDArray[np.bool_]) -> int:
     return chosen
 
 
-@compiled(fastmath={"reassoc", "contract"}, _nrt=False)
+@kernel(fastmath={"reassoc", "contract"}, allocates=False)
 def sampled(trails: Trails, a: int, unvisited: NDArray[np.bool_], draw: float) -> int:
     """An unvisited node in proportion to τ · η^β (2.1), or −1 if all of these underflow."""
     pheromone, appeal, total = trails.pheromone[a], trails.appeal[a], 0.0
@@ -121,14 +121,14 @@ def sampled(trails: Trails, a: int, unvisited: NDArray[np.bool_], draw: float) -
     return -1
 
 
-@compiled(forceinline=True, _nrt=False)
+@kernel(inline=True, allocates=False)
 def _update(trails: Trails, a: int, b: int, rate: float, target: float) -> None:
     trails.pheromone[a, b] += rate * (target - trails.pheromone[a, b])
     if trails.symmetric:
         trails.pheromone[b, a] = trails.pheromone[a, b]
 
 
-@compiled(forceinline=True, _nrt=False)
+@kernel(inline=True, allocates=False)
 def _mark(trails: Trails, a: int, b: int) -> None:
     for k in range(trails.marks[a]):
         if trails.marked[a, k] == b:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Ints, Tour
 from ptsp_solver._papers.janacek.true_gain import Gaps, joins, section, turning_gain
 
@@ -39,7 +39,7 @@ def rearranged(tour: Tour, move: Ints) -> Tour:
     return np.concatenate([tour[:g1], two, tour[h1:g2], one, tour[h2:]])
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def scan(route: Route, rules: Rules, first: int, end: int, best: float, move: Ints) -> float:
     """The highest score above `best` among moves with g₁ from `first` to `end`, put into `move`."""
     n, exact = len(route.p) - 1, len(route.table.absent) > 0
@@ -65,7 +65,7 @@ def scan(route: Route, rules: Rules, first: int, end: int, best: float, move: In
     return best
 
 
-@compiled(_nrt=False, forceinline=True)
+@kernel(allocates=False, inline=True)
 def _plain_gain(route: Route, g1: int, h1: int, g2: int, h2: int) -> tuple[float, int]:
     """The gain in plain length with each chain turned the better way, and a bit for each turn."""
     if g2 == h1:
@@ -78,7 +78,7 @@ def _plain_gain(route: Route, g1: int, h1: int, g2: int, h2: int) -> tuple[float
     return old - min(kept1, turned1) - min(kept2, turned2), turns
 
 
-@compiled(_nrt=False, forceinline=True)
+@kernel(allocates=False, inline=True)
 def _link(route: Route, before: int, g: int, h: int, after: int) -> tuple[float, float]:
     """The cost of putting a chain between two positions: as it is, and reversed."""
     d = route.matrix
@@ -91,7 +91,7 @@ def _link(route: Route, before: int, g: int, h: int, after: int) -> tuple[float,
     return d[before, g] + d[h - 1, after], turned
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def _all_present(p: Floats, g1: int, h1: int, g2: int, h2: int) -> float:
     """The probability that both chains' ends, predecessors and successors all need a visit."""
     chance, counted = 1.0, -1
@@ -103,7 +103,7 @@ def _all_present(p: Floats, g1: int, h1: int, g2: int, h2: int) -> float:
     return chance
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def _true_gain(route: Route, g1: int, h1: int, g2: int, h2: int) -> tuple[float, int]:
     """Like `_plain_gain`, in expected length."""
     table, n = route.table, len(route.p) - 1

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats
 
 Section: TypeAlias = tuple[int, int, int, int, float]
@@ -46,7 +46,7 @@ def _weighted(rows: Floats, p: Floats) -> Floats:
     return sums
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def section(table: Gaps, g: int, h: int, turned: bool) -> Section:
     """The nodes at positions g to h − 1, perhaps reversed."""
     offset = len(table.absent)
@@ -55,7 +55,7 @@ def section(table: Gaps, g: int, h: int, turned: bool) -> Section:
     return h, g, offset + g, offset + h, table.absent[g, h]
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def joins(table: Gaps, sections: tuple[Section, ...]) -> float:
     """The expected length of the arcs from one section to another, in a tour made of these."""
     total, count = 0.0, len(sections)
@@ -73,7 +73,7 @@ def joins(table: Gaps, sections: tuple[Section, ...]) -> float:
     return total
 
 
-@compiled(_nrt=False)
+@kernel(allocates=False)
 def turning_gain(matrix: Floats, p: Floats, g: int, h: int, rest_absent: float) -> float:
     """What reversing a section gains on the arcs within it, given asymmetric distances."""
     gain, none_before = 0.0, 1.0

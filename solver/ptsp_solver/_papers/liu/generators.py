@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance
 from ptsp_solver._model.distances import Distances

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.control import Control
-from ptsp_solver._model.errors import SolverError
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._papers.liu.crossover import edge_recombination
 from ptsp_solver._papers.liu.generators import NAMES, Generators, generate

@@ -1,6 +1,6 @@
 """Random 1-shift and 2-opt moves, screened by the depth approximation (Liu, 3.2)."""
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distances import Distances

@@ -1,6 +1,6 @@
 """The two moves that all four papers use, made in place."""
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Tour
 
 

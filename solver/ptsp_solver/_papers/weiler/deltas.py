@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled, kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._papers.weiler.profile import (
     FROM_LAST_AHEAD,
@@ -57,7 +57,7 @@ def twice_around(tour: Tour, p: Floats) -> tuple[Tour, Floats]:
     return nodes, chance
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _shift_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     """deltas[i, k]: the change when the node at position i moves past the k + 1 nodes after it.
 
@@ -89,7 +89,7 @@ def _shift_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -
                 away[k] += anyone * (into[others[k]] - out[others[k]])
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _shift_sums(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     n, scratch, chance = len(tour), tables.scratch, twice_around(tour, arcs.p)[1]
     for i in range(first, end):
@@ -102,7 +102,7 @@ def _shift_sums(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) ->
             row[k] = 0.0
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _reversal_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     """deltas[j, i]: the change when the section from position i to j is reversed, 0 < i < j.
 
@@ -154,7 +154,7 @@ def _reversal_terms(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int
             none_before *= q
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _reversal_sums(arcs: Arcs, tour: Tour, tables: Tables, first: int, end: int) -> None:
     n, firsts = len(tour), tables.sums[3]
     for j in range(n - 1 - first, n - 1 - end, -1):
@@ -172,7 +172,7 @@ SHIFT_PASSES = (_shift_terms, _shift_sums)
 REVERSAL_PASSES = (_reversal_terms, _reversal_sums)
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def swap_neighbors(arcs: Arcs, tour: Tour, tolerance: float) -> int:
     """Go once around, swapping neighbours wherever that gains more than `tolerance`. O(n·λ).
 

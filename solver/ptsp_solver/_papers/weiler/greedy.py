@@ -6,7 +6,7 @@ Each takes O(n²) time and O(n) memory. Of equal nodes, the lowest number wins.
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import kernel
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import distance

@@ -7,7 +7,7 @@ is an expectation, which counts 0 on days when all are absent. Q is the probabil
 
 import numpy as np
 
-from ptsp_solver._compiler.jit import compiled
+from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 
 NEGLIGIBLE = 1e-18
@@ -18,7 +18,7 @@ TO_FIRST_AHEAD, FROM_LAST_AHEAD, NONE_AHEAD = range(3)
 TO_FIRST_BEHIND, FROM_LAST_BEHIND, NONE_BEHIND = range(3, 6)
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def fill_profile(out: Floats, into: Floats, others: Tour, p: Floats, rows: Floats) -> None:
     """Fill one node's profile from its distances, and the other nodes in tour order. O(n)."""
     m = np.uint64(len(others))
@@ -34,7 +34,7 @@ def fill_profile(out: Floats, into: Floats, others: Tour, p: Floats, rows: Float
     _nearest(into, others, p, rows[FROM_LAST_BEHIND], rows[NONE_BEHIND], False)
 
 
-@compiled(fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _nearest(
     distances: Floats, others: Tour, p: Floats, sums: Floats, none: Floats, ahead: bool
 ) -> None:

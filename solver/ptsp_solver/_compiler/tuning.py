@@ -1,0 +1,57 @@
+"""Private settings of Numba that make code smaller or quicker to compile, where they exist."""
+
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+MISSING_HOOK = (ImportError, AttributeError, TypeError)
+"""What the use of a private name raises once Numba has moved, dropped or changed it."""
+
+
+def private_options(wanted: dict[str, bool]) -> dict[str, bool]:
+    """Those of the options for `numba.njit` that this Numba knows. It would refuse the others."""
+    try:
+        from numba.core.registry import cpu_target
+
+        return {name: on for name, on in wanted.items() if hasattr(cpu_target.options, name)}
+    except MISSING_HOOK:
+        return {}
+
+
+@cache
+def single_optimisation(for_python: bool) -> dict[str, Any]:
+    """The option that optimises only what Python calls, with a private copy of its callees.
+
+    Numba would optimise every function together with all that it calls, so the innermost ones would
+    be optimised a dozen times over, which more than doubles the time to compile.
+    """
+    try:
+        from llvmlite.binding import Linkage
+        from numba.core.compiler import Compiler
+
+        shared, private = Linkage.linkonce_odr, Linkage.internal
+    except MISSING_HOOK:
+        return {}
+
+    def take_over(state: Any) -> None:
+        library = state.targetctx.codegen().create_library(state.func_id.func_qualname)
+        library.enable_object_caching()
+        optimise, functions = library._optimize_final_module, library.get_defined_functions
+
+        def optimise_unit() -> None:
+            for function in functions():
+                # Otherwise a call could be linked to the unoptimised code of the same name.
+                if function.linkage == shared:
+                    function.linkage = private
+            optimise()
+
+        library._optimize_final_module = optimise_unit if for_python else lambda: None
+        state.library = library
+
+    class Pipeline(Compiler):  # type: ignore[misc]
+        def define_pipelines(self) -> Any:
+            with suppress(*MISSING_HOOK):
+                take_over(self.state)
+            return super().define_pipelines()
+
+    return {"pipeline_class": Pipeline}
