@@ -36,14 +36,14 @@ def _search(problem: Problem, control: Control) -> None:
     # Tiny instances shouldn't wait for SciPy.
     from ptsp_solver._auto.levels.level import finest_level
     from ptsp_solver._auto.population.evolution import Evolution
-    from ptsp_solver._auto.population.threads import Team
+    from ptsp_solver._auto.population.threads import WorkerPool
 
     level = finest_level(problem)
     reserve = _evaluation_seconds(problem, level.reach(NEGLIGIBLE))
-    with ThreadPoolExecutor(control.threads) as pool:
+    with ThreadPoolExecutor(control.threads) as executor:
         evolution = Evolution(
             level,
-            Team(control, pool, reserve),
+            WorkerPool(control, executor, reserve),
             lambda tour: control.offer(problem.checked_tour(tour)),
         )
         evolution.run(None if control.start is None else control.start.astype(np.int32))

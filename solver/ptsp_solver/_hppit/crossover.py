@@ -1,8 +1,8 @@
 """Crossovers. Each changes a walk's route towards that of a mate, and leaves it to be indexed."""
 
 from ptsp_solver._compiler.kernels import subroutine
-from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Route
+from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._hppit.walk import Walk, draw
 
 
@@ -27,7 +27,7 @@ def cross_orders(walk: Walk, mate: Route, scattered: bool) -> None:
 
 
 @subroutine(inline=True, fastmath=True)
-def cross_arcs(land: Landscape, walk: Walk, mate: Route) -> None:
+def cross_arcs(scaled: ScaledModel, walk: Walk, mate: Route) -> None:
     """Take over one alternating cycle of the mate's arcs, and join the subtours that result.
 
     This is the edge assembly crossover for directed tours (EAX).
@@ -48,16 +48,16 @@ def cross_arcs(land: Landscape, walk: Walk, mate: Route) -> None:
         displaced = before[target]
         after[v], before[target] = target, v
         v = displaced
-    while _join_smallest(land, walk, after, before):
+    while _join_smallest(scaled, walk, after, before):
         pass
     for i in range(1, n):
         route[i] = after[route[i - 1]]
 
 
 @subroutine(inline=True, fastmath=True)
-def _join_smallest(land: Landscape, walk: Walk, after: Route, before: Route) -> bool:
+def _join_smallest(scaled: ScaledModel, walk: Walk, after: Route, before: Route) -> bool:
     """Join the smallest subtour to another by the cheapest exchange of two arcs, if any."""
-    cost, subtour, n = land.m.cost, walk.spare[2], len(walk.place)
+    cost, subtour, n = scaled.m.cost, walk.spare[2], len(walk.place)
     for v in range(n):
         subtour[v] = n
     smallest, least = 0, n
@@ -69,12 +69,12 @@ def _join_smallest(land: Landscape, walk: Walk, after: Route, before: Route) -> 
             smallest, least = name, size
     if least == n:
         return False
-    best, best_a, best_b, a = 4 * land.bound, 0, 0, smallest
+    best, best_a, best_b, a = 4 * scaled.bound, 0, 0, smallest
     for _ in range(least):
-        outward, inward, leg = cost[a], land.m.cost_into[after[a]], cost[a, after[a]]
+        outward, inward, leg = cost[a], scaled.m.cost_into[after[a]], cost[a, after[a]]
         # Only the first node tries every other, which makes sure that there is a choice.
-        for q in range(n if a == smallest else land.successors.shape[1]):
-            b = q if a == smallest else land.successors[a, q] + 0
+        for q in range(n if a == smallest else scaled.successors.shape[1]):
+            b = q if a == smallest else scaled.successors[a, q] + 0
             if subtour[b] != smallest:
                 extra = outward[b] + inward[before[b]] - leg - cost[before[b], b]
                 if extra < best:

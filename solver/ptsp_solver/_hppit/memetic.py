@@ -1,41 +1,41 @@
-"""The memetic search: annealed founders, then generations of crossover and descent."""
+"""The memetic search: annealed initial members, then generations of crossover and descent."""
 
 from functools import partial
 
 import numpy as np
 
-from ptsp_solver._hppit.breeding import ARCS, FOUND, KICK, SCATTERED, STRETCH
-from ptsp_solver._hppit.crew import Crew
-from ptsp_solver._hppit.founders import found
-from ptsp_solver._hppit.landscape import Landscape
+from ptsp_solver._hppit.breeding import ARCS, INITIAL, KICK, SCATTERED, STRETCH
+from ptsp_solver._hppit.initial import initialise
 from ptsp_solver._hppit.model import Model, Route
 from ptsp_solver._hppit.population import Population
-from ptsp_solver._hppit.temperature import melt
+from ptsp_solver._hppit.scaling import ScaledModel
+from ptsp_solver._hppit.temperature import calibrate
+from ptsp_solver._hppit.threads import WorkerPool
 from ptsp_solver._model.arrays import Floats, Ints
 from ptsp_solver._model.control import Control
 
 _SPACING = 0.6
-"""The least distance between survivors at first, as a share of that between founders."""
+"""The least distance between survivors at first, as a share of that between initial members."""
 _MEMORY = 0.9
 _BASE_CHANCE = 0.2
 
 
-def evolve(model: Model, land: Landscape, control: Control, start: Route) -> None:
+def evolve(model: Model, scaled: ScaledModel, control: Control, start: Route) -> None:
     """Search until the budget is spent, and offer each new best tour.
 
     The spacing of the population falls to nothing over the budget, so that the search converges
     when it ends and not before.
     """
-    with Crew(land, control) as crew:
-        population = Population(model, land, control, crew)
-        population.add(population.settle(start[None]))
+    with WorkerPool(scaled, control) as pool:
+        population = Population(model, scaled, control, pool)
+        population.add(population.local_optima(start[None]))
         if not control.should_stop():
-            found(population, control, crew.run(partial(melt, land, control.clock)))
+            initialise(population, control, pool.run(partial(calibrate, scaled, control.clock)))
         left = _left(control)
         if control.should_stop():
             return
         distances = population.select(len(population.routes), 0.0)[1]
-        spacing, variations = _SPACING * distances[1:].mean() / left, _Variations(land)
+        spacing, variations = _SPACING * distances[1:].mean() / left, _Variations(scaled)
         while not control.should_stop():
             _generation(population, control, variations, spacing * _left(control))
 
@@ -43,10 +43,10 @@ def evolve(model: Model, land: Landscape, control: Control, start: Route) -> Non
 class _Variations:
     """Which variation suits depends on the balance of profit and cost, so it is learnt."""
 
-    def __init__(self, land: Landscape) -> None:
-        useful = [STRETCH, KICK] + [SCATTERED] * land.with_profits + [ARCS] * land.with_costs
+    def __init__(self, scaled: ScaledModel) -> None:
+        useful = [STRETCH, KICK] + [SCATTERED] * scaled.with_profits + [ARCS] * scaled.with_costs
         self._useful = np.array(useful)
-        self._tries, self._gains = np.zeros((2, FOUND))
+        self._tries, self._gains = np.zeros((2, INITIAL))
 
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
         """Choose by the recent gain for each try."""
@@ -56,8 +56,8 @@ class _Variations:
         return self._useful[choices]
 
     def learn(self, tried: Ints, gains: Floats) -> None:
-        self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=FOUND)
-        self._gains = _MEMORY * self._gains + np.bincount(tried, gains, minlength=FOUND)
+        self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=INITIAL)
+        self._gains = _MEMORY * self._gains + np.bincount(tried, gains, minlength=INITIAL)
 
 
 def _generation(
@@ -69,13 +69,13 @@ def _generation(
         count = min(size, control.iteration_limit - control.iterations)
     mates = (np.arange(count) + control.rng.integers(1, size, count)) % size
     tried, before = variations.draw(control.rng, count), population.values[:count]
-    brood = population.cross(population.routes[:count], population.routes[mates], tried)
+    batch = population.cross(population.routes[:count], population.routes[mates], tried)
     if control.should_stop():
         return
-    population.add(brood)
+    population.add(batch)
     taken = population.select(size, spacing)[0]
     survived, gains = taken[taken >= size] - size, np.zeros(count)
-    gains[survived] = np.maximum(brood.values[survived] - before[survived], 0)
+    gains[survived] = np.maximum(batch.values[survived] - before[survived], 0)
     variations.learn(tried, gains)
 
 

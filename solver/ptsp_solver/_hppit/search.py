@@ -2,9 +2,9 @@
 
 from ptsp_solver._hppit.builders import BUILDERS
 from ptsp_solver._hppit.exact import MAX_CUSTOMERS, optimal_route
-from ptsp_solver._hppit.landscape import landscape
 from ptsp_solver._hppit.memetic import evolve
 from ptsp_solver._hppit.model import Model
+from ptsp_solver._hppit.scaling import scale_model
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.problem import Problem
@@ -28,7 +28,7 @@ def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
             control.optimal = True
         return control.best_tour
     control.default_budget(seconds=min(10.0, max(0.25, customers**2 / 2000)))
-    land = landscape(model, control)
-    if land is not None:
-        evolve(model, land, control, model.route(control.best_tour))
+    scaled = scale_model(model, control)
+    if scaled is not None:
+        evolve(model, scaled, control, model.route(control.best_tour))
     return control.best_tour

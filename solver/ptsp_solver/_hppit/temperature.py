@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptsp_solver._hppit.annealing import anneal, doubled_value
-from ptsp_solver._hppit.landscape import Landscape
+from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._hppit.walk import Walk
 from ptsp_solver._model.clock import Clock
 
@@ -16,31 +16,31 @@ _MOLTEN_ARCS, _MOLTEN_ORDER = 0.1, 0.4
 """An order is held by many small profits, and stays in shape at a greater loss than arcs do."""
 
 
-class Melting(NamedTuple):
+class Calibration(NamedTuple):
     temperature: float
     sweep_seconds: float
 
 
-def melt(land: Landscape, clock: Clock, walk: Walk) -> Melting:
+def calibrate(scaled: ScaledModel, clock: Clock, walk: Walk) -> Calibration:
     """Heat a walk from a local optimum, and watch its loss per node in units of the temperature.
 
     Whatever the scale of the data, that ratio is near 0 while the route is frozen, and rises as it
     melts. It must pass a mark twice running. If it never does, its peak is taken.
     """
-    molten = _MOLTEN_ARCS if land.with_costs else _MOLTEN_ORDER
-    best, temperature = doubled_value(land, walk), land.grain / 8
-    steps: list[Melting] = []
+    molten = _MOLTEN_ARCS if scaled.with_costs else _MOLTEN_ORDER
+    best, temperature = doubled_value(scaled, walk), scaled.grain / 8
+    steps: list[Calibration] = []
     ratios: list[float] = []
     while True:
         began = clock.elapsed()
-        anneal(land, walk, temperature, temperature, _SWEEPS)
-        steps.append(Melting(temperature, max((clock.elapsed() - began) / _SWEEPS, 1e-6)))
-        value = doubled_value(land, walk)
+        anneal(scaled, walk, temperature, temperature, _SWEEPS)
+        steps.append(Calibration(temperature, max((clock.elapsed() - began) / _SWEEPS, 1e-6)))
+        value = doubled_value(scaled, walk)
         best = max(best, value)
         ratios.append((best - value) / (2 * len(walk.place) * temperature))
         if len(ratios) > 1 and min(ratios[-2:]) > molten:
             # The lesser timing is the one that other processes disturbed less.
-            return Melting(temperature, min(step.sweep_seconds for step in steps[-2:]))
-        if temperature > land.bound or walk.halt[0]:
+            return Calibration(temperature, min(step.sweep_seconds for step in steps[-2:]))
+        if temperature > scaled.bound or walk.halt[0]:
             return steps[int(np.argmax(ratios))]
         temperature *= 2 if ratios[-1] < _FROZEN else math.sqrt(2)

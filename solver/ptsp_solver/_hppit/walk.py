@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ptsp_solver._compiler.kernels import subroutine
 from ptsp_solver._hppit.gaps import Survey
-from ptsp_solver._hppit.landscape import Landscape
 from ptsp_solver._hppit.model import Numbers, Route, aligned_rows
+from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._model.arrays import Floats, Ints
 
 NOISE = 4096
@@ -22,7 +22,7 @@ class Walk(NamedTuple):
     """Of each node on the route. The depot has the last."""
     leg: Numbers
     """The cost from each node to the next."""
-    awake: NDArray[np.bool_]
+    active: NDArray[np.bool_]
     """Whether an arc of the node has changed since a descent last tried segment moves there."""
     passed: Numbers
     """Row g holds Σ lead(u, v) over the nodes u before gap g, for every v."""
@@ -39,18 +39,20 @@ class Walk(NamedTuple):
     """Set from another thread, to end a kernel early with a whole route."""
 
     @classmethod
-    def on(cls, land: Landscape, seed: int) -> Self:
-        n, width = land.m.lead.shape
-        number = land.m.lead.dtype
-        choices = n + (land.successors.shape[1] + 1) ** 2
+    def on(cls, scaled: ScaledModel, seed: int) -> Self:
+        n, width = scaled.m.lead.shape
+        number = scaled.m.lead.dtype
+        choices = n + (scaled.successors.shape[1] + 1) ** 2
         return cls(
             route=np.zeros(n + 1, np.uint32),
             place=np.zeros(n, np.uint32),
             leg=np.zeros(n, number),
-            awake=np.ones(n, np.bool_),
-            passed=aligned_rows((n + 1) * (land.with_profits and land.with_costs), width, number),
+            active=np.ones(n, np.bool_),
+            passed=aligned_rows(
+                (n + 1) * (scaled.with_profits and scaled.with_costs), width, number
+            ),
             stale=np.array([1, n], np.int64),
-            survey=Survey.of(land.m),
+            survey=Survey.of(scaled.m),
             spare=np.zeros((4, n + 1), np.uint32),
             noise=np.random.default_rng(seed).gumbel(size=NOISE + choices),
             state=np.zeros(1, np.uint64),
@@ -66,17 +68,17 @@ def draw(state: NDArray[np.uint64], count: int) -> int:
 
 
 @subroutine(inline=True, fastmath=True)
-def index_gaps(land: Landscape, walk: Walk, first: int, last: int) -> None:
+def index_gaps(scaled: ScaledModel, walk: Walk, first: int, last: int) -> None:
     """Bring the walk in line with its route, which was rewritten between these gaps."""
     route = walk.route
     for g in range(first, last + 1):
         walk.place[route[g]] = g
-        walk.leg[route[g - 1]] = land.m.cost[route[g - 1], route[g]]
+        walk.leg[route[g - 1]] = scaled.m.cost[route[g - 1], route[g]]
     walk.stale[0], walk.stale[1] = min(walk.stale[0], first), max(walk.stale[1], last)
 
 
 @subroutine(inline=True, fastmath=True)
-def exchange(land: Landscape, walk: Walk, i: int, j: int, k: int) -> None:
+def exchange(scaled: ScaledModel, walk: Walk, i: int, j: int, k: int) -> None:
     """Exchange the segment between gaps i and j with that between j and k. O(k − i)."""
     route, place, moved = walk.route[i:k], walk.place, walk.spare[0]
     first, second, behind = route[: j - i], route[j - i :], moved[k - j :]
@@ -88,27 +90,27 @@ def exchange(land: Landscape, walk: Walk, i: int, j: int, k: int) -> None:
         route[q] = moved[q]
         place[moved[q]] = i + q
     for g in (i, i + k - j, k):
-        walk.leg[walk.route[g - 1]] = land.m.cost[walk.route[g - 1], walk.route[g]]
-        walk.awake[walk.route[g - 1]] = walk.awake[walk.route[g]] = True
+        walk.leg[walk.route[g - 1]] = scaled.m.cost[walk.route[g - 1], walk.route[g]]
+        walk.active[walk.route[g - 1]] = walk.active[walk.route[g]] = True
     walk.stale[0], walk.stale[1] = min(walk.stale[0], i + 1), max(walk.stale[1], k - 1)
 
 
 @subroutine(inline=True, fastmath=True)
-def reverse(land: Landscape, walk: Walk, i: int, k: int) -> None:
+def reverse(scaled: ScaledModel, walk: Walk, i: int, k: int) -> None:
     """Reverse the segment between gaps i and k. O(k − i)."""
     route = walk.route
     for q in range((k - i) // 2):
         route[i + q], route[k - 1 - q] = route[k - 1 - q], route[i + q]
-    index_gaps(land, walk, i, k)
+    index_gaps(scaled, walk, i, k)
     for place in (i - 1, i, k - 1, k):
-        walk.awake[route[place]] = True
+        walk.active[route[place]] = True
 
 
 @subroutine(inline=True, fastmath=True)
-def refresh(land: Landscape, walk: Walk) -> None:
+def refresh(scaled: ScaledModel, walk: Walk) -> None:
     """Recompute the stale rows of `passed`: one vector addition each."""
     for g in range(walk.stale[0], walk.stale[1] + 1):
-        row, above, lead = walk.passed[g], walk.passed[g - 1], land.m.lead[walk.route[g - 1]]
+        row, above, lead = walk.passed[g], walk.passed[g - 1], scaled.m.lead[walk.route[g - 1]]
         for v in range(len(row)):
             row[v] = above[v] + lead[v]
     walk.stale[0], walk.stale[1] = len(walk.route), 0

@@ -10,7 +10,7 @@ from ptsp_solver import Metric, Problem, objective
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
 from ptsp_solver._auto.levels.coarsening import coarsen
 from ptsp_solver._auto.levels.level import finest_level
-from ptsp_solver._auto.moves.history import settle
+from ptsp_solver._auto.moves.commits import commit_or_undo
 from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.segments import joins, reversal_cost
 from ptsp_solver._auto.population.searcher import Searcher
@@ -19,10 +19,10 @@ from ptsp_solver._compiler.kernels import linked_kernel
 
 
 @linked_kernel
-def delta_of_move(route, agenda, z, x, y, b, c):
-    delta = joins(route, z, b, c) - joins(route, z, x, y)
-    delta += reversal_cost(route, b) + reversal_cost(route, c)
-    move(route, agenda, z, b, c, False)
+def delta_of_move(working, search, z, x, y, b, c):
+    delta = joins(working, z, b, c) - joins(working, z, x, y)
+    delta += reversal_cost(working, b) + reversal_cost(working, c)
+    move(working, search, z, b, c, False)
     return delta
 
 
@@ -60,11 +60,11 @@ def test_a_delta_is_the_difference_of_two_evaluations(form, n, seed):
     old = searcher.tour
     new = [old[(start + step * i) % n] for start, step, length in (z, b, c) for i in range(length)]
     with searcher.precisely():
-        delta = delta_of_move(searcher.route, searcher.agenda, z, x, y, b, c)
+        delta = delta_of_move(searcher.working, searcher.search, z, x, y, b, c)
     before, after = objective(problem, old), objective(problem, new)
     assert delta == pytest.approx(after - before, abs=1e-3 * before / problem.p.sum())
     assert objective(problem, searcher.tour) == pytest.approx(after, rel=1e-12)
-    settle(searcher.route, False)
+    commit_or_undo(searcher.working, False)
     assert searcher.tour.tolist() == old.tolist()
 
 

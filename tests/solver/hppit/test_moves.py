@@ -9,9 +9,9 @@ from ptsp_solver import Problem
 from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._hppit.annealing import descend, doubled_value
 from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
-from ptsp_solver._hppit.landscape import landscape
 from ptsp_solver._hppit.model import Model, closed
 from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
+from ptsp_solver._hppit.scaling import scale_model
 from ptsp_solver._hppit.survival import survivors
 from ptsp_solver._hppit.walk import Walk, index_gaps
 from ptsp_solver._model.control import Control
@@ -21,21 +21,21 @@ INDEX, INSERT, EXCHANGE, REVERSE, DESCEND, SCATTERED, STRETCH, ARCS = range(8)
 
 
 @kernel(allocates=False)
-def apply(step, land, walk, mate, v, temperature):
+def apply(step, scaled, walk, mate, v, temperature):
     """Subroutines can't be called from Python."""
     n = len(walk.place)
     if step == INSERT:
-        return insert_node(land, walk, max(v, 1), np.int64(1), n, temperature)
+        return insert_node(scaled, walk, max(v, 1), np.int64(1), n, temperature)
     if step == EXCHANGE:
-        return move_segment(land, walk, v, temperature)
+        return move_segment(scaled, walk, v, temperature)
     if step == REVERSE:
-        return reverse_segment(land, walk, v, temperature)
+        return reverse_segment(scaled, walk, v, temperature)
     if step == INDEX:
-        index_gaps(land, walk, np.int64(1), n)
+        index_gaps(scaled, walk, np.int64(1), n)
     elif step == DESCEND:
-        descend(land, walk)
+        descend(scaled, walk)
     elif step == ARCS:
-        cross_arcs(land, walk, mate)
+        cross_arcs(scaled, walk, mate)
     else:
         cross_orders(walk, mate, step == SCATTERED)
     return 0
@@ -46,16 +46,16 @@ def random_walk(seed, symmetric=False):
     n = int(rng.integers(3, 20))
     D, B = rng.integers(1, 100, (2, n, n))
     problem = Problem(matrix=D + D.T if symmetric else D, profits=B)
-    land = landscape(Model(problem), Control(problem))
-    walk = Walk.on(land, seed)
+    scaled = scale_model(Model(problem), Control(problem))
+    walk = Walk.on(scaled, seed)
     walk.state[0] = seed
     walk.route[:] = closed(rng.permutation(n - 1) + 1)
-    apply(INDEX, land, walk, walk.route, 0, 0.0)
-    return land, walk, n
+    apply(INDEX, scaled, walk, walk.route, 0, 0.0)
+    return scaled, walk, n
 
 
-def doubled(land, route):
-    lead, cost = land.m.lead.tolist(), land.m.cost.tolist()
+def doubled(scaled, route):
+    lead, cost = scaled.m.lead.tolist(), scaled.m.cost.tolist()
     profit = sum(lead[a][b] for a, b in itertools.combinations(route, 2))
     return profit - 2 * sum(cost[a][b] for a, b in itertools.pairwise(route))
 
@@ -66,32 +66,32 @@ def is_route(route):
 
 @given(seeds, st.booleans(), st.sampled_from([0.0, 1e6, 1e8]))
 def test_each_gain_is_the_difference_of_two_full_evaluations(seed, symmetric, temperature):
-    land, walk, n = random_walk(seed, symmetric)
+    scaled, walk, n = random_walk(seed, symmetric)
     for v, move in itertools.product(range(n), [INSERT, EXCHANGE] + [REVERSE] * symmetric):
-        before = doubled(land, walk.route)
-        gain = apply(move, land, walk, walk.route, v, temperature)
+        before = doubled(scaled, walk.route)
+        gain = apply(move, scaled, walk, walk.route, v, temperature)
         assert is_route(walk.route)
-        assert doubled(land, walk.route) == before + 2 * gain
+        assert doubled(scaled, walk.route) == before + 2 * gain
         assert gain >= 0 or temperature > 0
-    assert doubled_value(land, walk) == doubled(land, walk.route)
+    assert doubled_value(scaled, walk) == doubled(scaled, walk.route)
 
 
 @given(seeds)
 def test_a_descent_leaves_no_gaining_insertion(seed):
-    land, walk, n = random_walk(seed)
-    apply(DESCEND, land, walk, walk.route, 0, 0.0)
-    value = doubled(land, walk.route)
+    scaled, walk, n = random_walk(seed)
+    apply(DESCEND, scaled, walk, walk.route, 0, 0.0)
+    value = doubled(scaled, walk.route)
     for i, j in itertools.permutations(range(1, n), 2):
         route = walk.route.tolist()
         route.insert(j, route.pop(i))
-        assert doubled(land, route) <= value
+        assert doubled(scaled, route) <= value
 
 
 @given(seeds, st.sampled_from([SCATTERED, STRETCH]))
 def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, crossover):
-    land, walk, n = random_walk(seed)
+    scaled, walk, n = random_walk(seed)
     parent, mate = walk.route.copy(), closed(np.arange(1, n))
-    apply(crossover, land, walk, mate, 0, 0.0)
+    apply(crossover, scaled, walk, mate, 0, 0.0)
     assert is_route(walk.route)
     moved = walk.route[walk.route != parent].tolist()
     assert moved == sorted(moved)
@@ -99,15 +99,15 @@ def test_order_crossover_puts_the_moved_nodes_in_the_mates_order(seed, crossover
 
 @given(seeds)
 def test_edge_assembly_makes_one_tour(seed):
-    land, walk, n = random_walk(seed)
-    apply(ARCS, land, walk, closed(np.arange(1, n)), 0, 0.0)
+    scaled, walk, n = random_walk(seed)
+    apply(ARCS, scaled, walk, closed(np.arange(1, n)), 0, 0.0)
     assert is_route(walk.route)
 
 
 def test_edge_assembly_takes_over_a_whole_cycle_of_arcs():
-    land, walk, n = random_walk(0)
+    scaled, walk, n = random_walk(0)
     mate = walk.route[[0, 4, 5, 1, 2, 3, *range(6, n + 1)]]
-    apply(ARCS, land, walk, mate, 0, 0.0)
+    apply(ARCS, scaled, walk, mate, 0, 0.0)
     assert walk.route.tolist() == mate.tolist()
 
 

@@ -5,7 +5,7 @@ import truth
 from ptsp_solver import Problem, expected_length, solve, uniform_points
 from ptsp_solver._model.control import Control
 from ptsp_solver._papers.bianchi.colony import fresh_trails, reinforce, walk
-from ptsp_solver._papers.bianchi.judge import Judge
+from ptsp_solver._papers.bianchi.evaluator import Evaluator
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
@@ -50,17 +50,17 @@ def test_exploring_ants_choose_by_equation_2_1(random_problem):
 
 def test_the_screen_never_changes_a_verdict():
     problem, tour = Problem(uniform_points(200), p=0.3), np.arange(200)
-    exact, judge = expected_length(problem, tour), Judge(problem, "exact")
-    assert judge.value(tour, exact * (1 + 1e-12)) == exact
-    assert 0.9 * exact <= judge.value(tour, 0.9 * exact) < exact
+    exact, evaluator = expected_length(problem, tour), Evaluator(problem, "exact")
+    assert evaluator.value(tour, exact * (1 + 1e-12)) == exact
+    assert 0.9 * exact <= evaluator.value(tour, 0.9 * exact) < exact
 
 
 def test_the_approximations():
     problem, tour = Problem(uniform_points(50), p=0.3), np.arange(50)
-    assert Judge(problem, "depth", depth=2).value(tour) == expected_length(problem, tour, 2)
-    judge = Judge(problem, "sample", samples=2000)
-    judge.renew(np.random.default_rng(0))
-    assert judge.value(tour) == pytest.approx(expected_length(problem, tour), rel=0.02)
+    assert Evaluator(problem, "depth", depth=2).value(tour) == expected_length(problem, tour, 2)
+    evaluator = Evaluator(problem, "sample", samples=2000)
+    evaluator.renew(np.random.default_rng(0))
+    assert evaluator.value(tour) == pytest.approx(expected_length(problem, tour), rel=0.02)
 
 
 def test_each_colony_wins_on_its_own_objective():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import truth
 from ptsp_solver import Problem, objective, solve, uniform_points
 from ptsp_solver._papers.janacek.chains import _true_gain
-from ptsp_solver._papers.janacek.improvement import route_of
+from ptsp_solver._papers.janacek.improvement import tables_of
 
 scenarios = st.lists(st.sampled_from([0, 1]) | st.floats(0.01, 0.99), min_size=4, max_size=8)
 
@@ -41,11 +41,11 @@ def test_every_true_gain_is_the_difference_of_two_evaluations(
 ):
     problem, tour = random_problem(p, symmetric, seed), np.arange(len(p))
     matrix = problem.distances.matrix.tolist()
-    route = route_of(problem, problem.distances.matrix, tour, True)
+    tables = tables_of(problem, problem.distances.matrix, tour, True)
     before = truth.expected_length(matrix, p, tour)
     for chains, results, _ in moves(name, len(p), 3):
         gains = [before - truth.expected_length(matrix, p, result) for result in results]
-        gain, turns = _true_gain(route, *chains)
+        gain, turns = _true_gain(tables, *chains)
         assert gain == pytest.approx(max(gains), abs=1e-12)
         assert gain == pytest.approx(gains[2 * (turns % 2) + turns // 2], abs=1e-12)
 

@@ -1,4 +1,4 @@
-"""A child in the making: a route that is cut at some gaps, with the loose ends paired anew.
+"""A child in the making: a tour that is cut at some gaps, with the loose ends paired anew.
 
 Gap g has two *ends*: 2g belongs to the node before it, and 2g + 1 to the node after it.
 """
@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ptsp_solver._auto.moves.agenda import Agenda, draw
 from ptsp_solver._auto.moves.layout import add_piece, lay_out
-from ptsp_solver._auto.moves.route import Route, gap_after, wrap
+from ptsp_solver._auto.moves.state import SearchState, draw
+from ptsp_solver._auto.moves.tour import WorkingTour, gap_after, wrap
 from ptsp_solver._auto.moves.windows import Window, crossing, link
 from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
@@ -59,35 +59,35 @@ def join(child: Assembly, a: int, b: int) -> None:
 
 
 @linked_subroutine(inline=True)
-def _walk(route: Route, child: Assembly, end: int) -> tuple[int, Window, int]:
+def _walk(tour: WorkingTour, child: Assembly, end: int) -> tuple[int, Window, int]:
     """Enter a segment at an end: its index, the segment as walked, and the next end to enter."""
     k = child.rank[end >> 1] - 1
     if not end & 1:
         k = k - 1 if k > 0 else child.count - 1
     first, after = child.cuts[k], child.cuts[k + 1 if k + 1 < child.count else 0]
-    length = wrap(route, after - first)
+    length = wrap(tour, after - first)
     if end & 1:
-        return k, (wrap(route, first), 1, length), child.mate[2 * after]
-    return k, (wrap(route, after - 1), -1, length), child.mate[2 * first + 1]
+        return k, (wrap(tour, first), 1, length), child.mate[2 * after]
+    return k, (wrap(tour, after - 1), -1, length), child.mate[2 * first + 1]
 
 
 @linked_subroutine
-def label_subtours(route: Route, child: Assembly) -> int:
+def label_subtours(tour: WorkingTour, child: Assembly) -> int:
     """Count the subtours, and find the smallest. O(cuts)."""
     for k in range(child.count):
         child.rank[child.cuts[k]], child.label[k] = k + 1, -1
-    subtours, child.smallest_size = 0, route.n + 1
+    subtours, child.smallest_size = 0, tour.n + 1
     for k in range(child.count):
         if child.label[k] >= 0:
             continue
         end, size = 2 * child.cuts[k] + 1, 0
         while size == 0 or end != 2 * child.cuts[k] + 1:
-            segment, piece, end = _walk(route, child, end)
+            segment, piece, end = _walk(tour, child, end)
             child.label[segment], size = subtours, size + piece[2]
         if size < child.smallest_size:
             child.smallest, child.smallest_size = subtours, size
         subtours += 1
-    route.work += 4 * child.count
+    tour.work += 4 * child.count
     return subtours
 
 
@@ -103,37 +103,35 @@ def in_smallest(child: Assembly, i: int) -> bool:
 
 
 @linked_subroutine
-def absorb_smallest(route: Route, agenda: Agenda, child: Assembly) -> bool:
+def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> bool:
     """Join the smallest subtour to a neighbour, at two uncut gaps where that costs least."""
     lowest, at, to, turned = math.inf, -1, -1, False
     # Neighbours in the tour have much the same windows, so a sample of the positions will do.
     size = child.smallest_size
-    stride = max(1, min(int(1.5 * agenda.spacing), size // 8), size // 400)
+    stride = max(1, min(int(1.5 * search.spacing), size // 8), size // 400)
     for k in range(child.count):
         if child.label[k] != child.smallest:
             continue
-        first, _, length = _walk(route, child, 2 * child.cuts[k] + 1)[1]
-        for offset in range(draw(agenda, stride), length, stride):
-            i = wrap(route, first + offset)
-            row = route.node[i] * agenda.width
-            route.work += 2 * agenda.width
-            for slot in range(row, row + agenda.width):
-                j = route.position[agenda.successors[slot]]
-                if wrap(route, j - first) < length or in_smallest(child, j):
+        first, _, length = _walk(tour, child, 2 * child.cuts[k] + 1)[1]
+        for offset in range(draw(search, stride), length, stride):
+            i = wrap(tour, first + offset)
+            row = tour.node[i] * search.width
+            tour.work += 2 * search.width
+            for slot in range(row, row + search.width):
+                j = tour.position[search.successors[slot]]
+                if wrap(tour, j - first) < length or in_smallest(child, j):
                     continue
-                for form in range(4 if route.symmetric else 1):
+                for form in range(4 if tour.symmetric else 1):
                     # The join from i to j replaces the edge on one side of each.
                     i_step, j_step = 1 - 2 * (form & 1), (form & 2) - 1
-                    g, h = gap_after(route, i, i_step), gap_after(route, j, j_step)
+                    g, h = gap_after(tour, i, i_step), gap_after(tour, j, j_step)
                     if child.rank[g] or child.rank[h]:
                         continue
                     cost = (
-                        link(route, i, -i_step, j, -j_step)
-                        - crossing(route, g)
-                        - crossing(route, h)
+                        link(tour, i, -i_step, j, -j_step) - crossing(tour, g) - crossing(tour, h)
                     )
                     if cost < lowest:
-                        cost += link(route, j + j_step, j_step, i + i_step, i_step)
+                        cost += link(tour, j + j_step, j_step, i + i_step, i_step)
                     if cost < lowest:
                         lowest, at, to, turned = float(cost), g, h, i_step == j_step
     if at >= 0:
@@ -143,10 +141,10 @@ def absorb_smallest(route: Route, agenda: Agenda, child: Assembly) -> bool:
 
 
 @linked_subroutine
-def become(route: Route, agenda: Agenda, child: Assembly) -> None:
-    """Rewrite the route as the child, which must be one labelled tour."""
+def become(tour: WorkingTour, search: SearchState, child: Assembly) -> None:
+    """Rewrite the tour as the child, which must be one labelled tour."""
     end = 2 * child.cuts[0] + 1
     for k in range(child.count):
-        _, piece, end = _walk(route, child, end)
-        add_piece(route, k, piece)
-    lay_out(route, agenda, child.count, False)
+        _, piece, end = _walk(tour, child, end)
+        add_piece(tour, k, piece)
+    lay_out(tour, search, child.count, False)

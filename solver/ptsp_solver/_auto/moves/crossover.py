@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ptsp_solver._auto.moves.agenda import Agenda, draw, uniform
 from ptsp_solver._auto.moves.assembly import (
     Assembly,
     absorb_smallest,
@@ -20,7 +19,8 @@ from ptsp_solver._auto.moves.assembly import (
     new_assembly,
 )
 from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
-from ptsp_solver._auto.moves.route import Route, wrap
+from ptsp_solver._auto.moves.state import SearchState, draw, uniform
+from ptsp_solver._auto.moves.tour import WorkingTour, wrap
 from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
@@ -34,7 +34,7 @@ _APART = 2
 
 @laid_out
 class Mating(Struct):
-    """The progress of one route with one donor."""
+    """The progress of one tour with one donor."""
 
     order: Nodes
     """The cycles, shuffled."""
@@ -62,36 +62,36 @@ def new_crossover(n: int) -> Crossover:
 
 
 @linked_subroutine(inline=True)
-def _end_towards(route: Route, v: int, u: int) -> int:
-    """The end at which the route joins v to u, or −1 if it doesn't."""
-    i = route.position[v]
-    if route.node[i - 1] == u:
+def _end_towards(tour: WorkingTour, v: int, u: int) -> int:
+    """The end at which the tour joins v to u, or −1 if it doesn't."""
+    i = tour.position[v]
+    if tour.node[i - 1] == u:
         return int(2 * i + 1)
-    return 2 * wrap(route, i + 1) if route.node[i + 1] == u else -1
+    return 2 * wrap(tour, i + 1) if tour.node[i + 1] == u else -1
 
 
 @linked_subroutine
-def _take(route: Route, crossover: Crossover, cycle: int) -> bool:
-    """Exchange a cycle's edges, unless one of the route's is cut already or gone."""
+def _take(tour: WorkingTour, crossover: Crossover, cycle: int) -> bool:
+    """Exchange a cycle's edges, unless one of the tour's is cut already or gone."""
     cycles, child, mating = crossover
     nodes, first, last = cycles.nodes, cycles.bounds[cycle], cycles.bounds[cycle + 1]
     for k in range(first, last, 2):
-        end = _end_towards(route, nodes[k], nodes[k + 1])
-        if end < 0 or child.rank[end >> 1] or (end & 1 and not route.symmetric):
+        end = _end_towards(tour, nodes[k], nodes[k + 1])
+        if end < 0 or child.rank[end >> 1] or (end & 1 and not tour.symmetric):
             return False
     for k in range(first + 1, last, 2):
         m = k + 1 if k + 1 < last else first
-        end = _end_towards(route, nodes[k], nodes[k - 1])
-        join(child, end, _end_towards(route, nodes[m], nodes[m + 1]))
+        end = _end_towards(tour, nodes[k], nodes[k - 1])
+        join(child, end, _end_towards(tour, nodes[m], nodes[m + 1]))
     mating.taken[mating.taken_count] = cycle
     mating.taken_count += 1
-    route.work += 10 * (last - first)
+    tour.work += 10 * (last - first)
     return True
 
 
 @linked_subroutine
 def _take_nearby(
-    route: Route, agenda: Agenda, crossover: Crossover, cycle: int, around: int
+    tour: WorkingTour, search: SearchState, crossover: Crossover, cycle: int, around: int
 ) -> None:
     """Add the cycles that pass a cycle's nodes, or the nearest `around` candidates of those."""
     cycles, _, mating = crossover
@@ -99,62 +99,64 @@ def _take_nearby(
     for k in range(bounds[cycle], bounds[cycle + 1]):
         v = cycles.nodes[k]
         for slot in range(-1, around):
-            u = v if slot < 0 else agenda.successors[v * agenda.width + slot]
+            u = v if slot < 0 else search.successors[v * search.width + slot]
             for other in (cycles.member[2 * u], cycles.member[2 * u + 1]):
                 largest = bounds[centre + 1] - bounds[centre]
                 if other >= 0 and bounds[other + 1] - bounds[other] <= largest:
-                    _take(route, crossover, other)
-        route.work += 2 + 2 * around
+                    _take(tour, crossover, other)
+        tour.work += 2 + 2 * around
 
 
 @linked_subroutine
-def _reshapes(route: Route, agenda: Agenda, cycles: Cycles, cycle: int) -> bool:
-    apart = _APART * agenda.spacing
+def _reshapes(tour: WorkingTour, search: SearchState, cycles: Cycles, cycle: int) -> bool:
+    apart = _APART * search.spacing
     for k in range(cycles.bounds[cycle] + 1, cycles.bounds[cycle + 1] - 1, 2):
-        offset = route.position[cycles.nodes[k]] - route.position[cycles.nodes[k + 1]]
-        if apart <= wrap(route, offset) <= route.n - apart:
+        offset = tour.position[cycles.nodes[k]] - tour.position[cycles.nodes[k + 1]]
+        if apart <= wrap(tour, offset) <= tour.n - apart:
             return True
     return False
 
 
 @linked_kernel
-def begin_mating(route: Route, agenda: Agenda, cycles: Cycles, mating: Mating) -> None:
-    """Find the cycles between the route and the donor, and shuffle them."""
-    find_cycles(route, agenda, cycles)
+def begin_mating(tour: WorkingTour, search: SearchState, cycles: Cycles, mating: Mating) -> None:
+    """Find the cycles between the tour and the donor, and shuffle them."""
+    find_cycles(tour, search, cycles)
     for k in range(cycles.count):
-        other = draw(agenda, k + 1)
+        other = draw(search, k + 1)
         mating.order[k] = mating.order[other]
         mating.order[other] = k
     mating.tried = 0
 
 
 @linked_subroutine
-def cross_over(route: Route, agenda: Agenda, crossover: Crossover) -> bool:
-    """Try to turn the route into its next child. After the last one, end the agenda's task."""
+def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> bool:
+    """Try to turn the tour into its next child. After the last one, end the search's task."""
     cycles, child, mating = crossover
     if mating.tried >= cycles.count or mating.tries_left <= 0 or mating.wins_left <= 0:
-        agenda.end = 0
+        search.end = 0
         return False
     cycle = mating.order[mating.tried]
     mating.tried += 1
     clear(child)
     mating.taken_count = 0
-    is_wanted = mating.thorough or _reshapes(route, agenda, cycles, cycle)
-    if not (is_wanted and _take(route, crossover, cycle)):
+    is_wanted = mating.thorough or _reshapes(tour, search, cycles, cycle)
+    if not (is_wanted and _take(tour, crossover, cycle)):
         return False
-    if uniform(agenda) < _BLOCK_CHANCE:
-        around = draw(agenda, _AROUND + 1)
-        _take_nearby(route, agenda, crossover, cycle, around)
-        for k in range(1, mating.taken_count if uniform(agenda) < _WIDER_CHANCE else 0):
-            _take_nearby(route, agenda, crossover, mating.taken[k], around)
-    while label_subtours(route, child) > 1:
-        if not absorb_smallest(route, agenda, child):
+    if uniform(search) < _BLOCK_CHANCE:
+        around = draw(search, _AROUND + 1)
+        _take_nearby(tour, search, crossover, cycle, around)
+        for k in range(1, mating.taken_count if uniform(search) < _WIDER_CHANCE else 0):
+            _take_nearby(tour, search, crossover, mating.taken[k], around)
+    while label_subtours(tour, child) > 1:
+        if not absorb_smallest(tour, search, child):
             return False
-    become(route, agenda, child)
+    become(tour, search, child)
     mating.tries_left -= 1
-    mating.fingerprint = route.drift
-    if mating.failures[route.drift & (_MEMORY - 1)] == np.int32(route.drift // _MEMORY):
-        route.drift = 0  # Skips the descent, and has the child undone.
+    mating.fingerprint = tour.changed_edges
+    if mating.failures[tour.changed_edges & (_MEMORY - 1)] == np.int32(
+        tour.changed_edges // _MEMORY
+    ):
+        tour.changed_edges = 0  # Skips the descent, and has the child undone.
     return True
 
 

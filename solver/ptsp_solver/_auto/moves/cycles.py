@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from ptsp_solver._auto.moves.agenda import Agenda, draw
-from ptsp_solver._auto.moves.route import Route, wrap
+from ptsp_solver._auto.moves.state import SearchState, draw
+from ptsp_solver._auto.moves.tour import WorkingTour, wrap
 from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 
 @laid_out
 class Cycles(Struct):
-    """Cycles whose edges come in turn from a route and from a donor."""
+    """Cycles whose edges come in turn from a tour and from a donor."""
 
-    tour: Nodes
+    donor_tour: Nodes
     """The donor."""
     count: int
     nodes: Nodes
-    """The cycles, one after another. Each begins with an edge of the route."""
+    """The cycles, one after another. Each begins with an edge of the tour."""
     bounds: Nodes
     member: Nodes
     """By node: the two cycles that pass it, or −1."""
 
     own: Nodes
-    """By node: its two neighbours in the route, or −1 for an edge that is shared or used."""
+    """By node: its two neighbours in the tour, or −1 for an edge that is shared or used."""
     donor: Nodes
     path: Nodes
     seen: Nodes
@@ -33,17 +33,17 @@ def new_cycles(n: int) -> Cycles:
 
 
 @linked_subroutine
-def _list_differences(route: Route, cycles: Cycles) -> None:
-    own, donor, tour = cycles.own, cycles.donor, cycles.tour
-    for i in range(route.n):
-        v, u = route.node[i], tour[i]
-        own[2 * v], own[2 * v + 1] = route.node[i - 1], route.node[i + 1]
-        donor[2 * u], donor[2 * u + 1] = tour[wrap(route, i - 1)], tour[wrap(route, i + 1)]
-    for end in range(2 * route.n):
+def _list_differences(tour: WorkingTour, cycles: Cycles) -> None:
+    own, donor, order = cycles.own, cycles.donor, cycles.donor_tour
+    for i in range(tour.n):
+        v, u = tour.node[i], order[i]
+        own[2 * v], own[2 * v + 1] = tour.node[i - 1], tour.node[i + 1]
+        donor[2 * u], donor[2 * u + 1] = order[wrap(tour, i - 1)], order[wrap(tour, i + 1)]
+    for end in range(2 * tour.n):
         cycles.seen[end] = cycles.member[end] = -1
         if own[end] == donor[end]:
             own[end] = donor[end] = -1
-        elif route.symmetric and own[end] == donor[end ^ 1]:
+        elif tour.symmetric and own[end] == donor[end ^ 1]:
             own[end] = donor[end ^ 1] = -1
 
 
@@ -61,24 +61,24 @@ def _close(cycles: Cycles, first: int, end: int) -> None:
 
 
 @linked_subroutine
-def find_cycles(route: Route, agenda: Agenda, cycles: Cycles) -> None:
+def find_cycles(tour: WorkingTour, search: SearchState, cycles: Cycles) -> None:
     """Walk at random over the unshared edges, and cut off a cycle whenever one closes. O(n).
 
-    With asymmetric distances the walk follows the route's arcs and goes against the donor's.
+    With asymmetric distances the walk follows the tour's arcs and goes against the donor's.
     """
-    _list_differences(route, cycles)
+    _list_differences(tour, cycles)
     cycles.count = 0
-    shift = draw(agenda, route.n)
-    for k in range(route.n):
-        v, depth = wrap(route, k + shift), 0
+    shift = draw(search, tour.n)
+    for k in range(tour.n):
+        v, depth = wrap(tour, k + shift), 0
         while True:
             edges = cycles.donor if depth & 1 else cycles.own
             met = cycles.seen[2 * v + (depth & 1)]
             if met >= 0:
                 _close(cycles, met, depth)
                 depth = met
-            side = draw(agenda, 2) if route.symmetric else 1 - (depth & 1)
-            if route.symmetric and edges[2 * v + side] < 0:
+            side = draw(search, 2) if tour.symmetric else 1 - (depth & 1)
+            if tour.symmetric and edges[2 * v + side] < 0:
                 side ^= 1
             u = edges[2 * v + side]
             if u < 0:
@@ -86,4 +86,4 @@ def find_cycles(route: Route, agenda: Agenda, cycles: Cycles) -> None:
             cycles.seen[2 * v + (depth & 1)], cycles.path[depth] = depth, v
             edges[2 * v + side] = edges[2 * u + (edges[2 * u] != v)] = -1
             v, depth = u, depth + 1
-    route.work += 4 * route.n + 3 * cycles.bounds[cycles.count]
+    tour.work += 4 * tour.n + 3 * cycles.bounds[cycles.count]

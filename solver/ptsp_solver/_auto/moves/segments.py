@@ -4,7 +4,7 @@ A segment is a window that is walked to its end. 1-shift, Or-opt and every 2-opt
 have this form, so they share one delta and one way of being applied.
 """
 
-from ptsp_solver._auto.moves.route import Route, wrap
+from ptsp_solver._auto.moves.tour import WorkingTour, wrap
 from ptsp_solver._auto.moves.windows import (
     ONE,
     ZERO,
@@ -20,14 +20,14 @@ from ptsp_solver._compiler.structs import Single
 
 
 @linked_subroutine(inline=True)
-def flipped(route: Route, segment: Window) -> Window:
+def flipped(tour: WorkingTour, segment: Window) -> Window:
     """The segment walked from its other end."""
     first, step, length = segment
-    return wrap(route, first + step * (length - 1)), -step, length
+    return wrap(tour, first + step * (length - 1)), -step, length
 
 
 @linked_subroutine
-def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
+def joins(tour: WorkingTour, a: Window, b: Window, c: Window) -> Single:
     """The expected length of the arcs between segments, in the cyclic order a, b, c. O(λ²).
 
     With D(a, b) the crossing cost from a's end to b's start, and Q the probability that a whole
@@ -36,42 +36,42 @@ def joins(route: Route, a: Window, b: Window, c: Window) -> Single:
     cost = ZERO
     for _ in range(3):
         if a[2] > 0:
-            end, skipped = flipped(route, a), absence(route, b)
+            end, skipped = flipped(tour, a), absence(tour, b)
             if b[2] > 0:
-                cost += cross(route, end, b, route.tail)
+                cost += cross(tour, end, b, tour.tail)
             if c[2] > 0 and skipped > ZERO:
-                cost += skipped * cross(route, end, c, route.tail)
+                cost += skipped * cross(tour, end, c, tour.tail)
         a, b, c = b, c, a
     return cost
 
 
 @linked_subroutine
-def reversal_cost(route: Route, segment: Window) -> Single:
+def reversal_cost(tour: WorkingTour, segment: Window) -> Single:
     """How much longer its own arcs get if a segment runs against the tour. O(length · λ)."""
-    if route.symmetric or segment[1] > 0:
+    if tour.symmetric or segment[1] > 0:
         return ZERO
-    first, _, length = flipped(route, segment)
+    first, _, length = flipped(tour, segment)
     sums = spread(0.0)
     for done in range(0, length - 1, WIDTH):
-        i, left, rows = wrap(route, first + done), spread(1.0), spread(0.0)
-        for r in range(1, min(length - done, route.reach + 1)):
-            back = block_to_block(route, route.transposed, i, i + r)
-            weight = left * load(route.p, i + r)
-            forth = block_to_block(route, route.matrix, i, i + r)
+        i, left, rows = wrap(tour, first + done), spread(1.0), spread(0.0)
+        for r in range(1, min(length - done, tour.reach + 1)):
+            back = block_to_block(tour, tour.transposed, i, i + r)
+            weight = left * load(tour.p, i + r)
+            forth = block_to_block(tour, tour.matrix, i, i + r)
             rows += first_only(weight * (back - forth), length - done - r)
             left -= weight
-            route.work += 2
-            if not any_above(left, route.tail):
+            tour.work += 2
+            if not any_above(left, tour.tail):
                 break
-        sums += rows * load(route.p, i)
+        sums += rows * load(tour.p, i)
     cost = total(sums)
     # Arcs also lead from the segment's end to its start, on days when all the rest is absent.
-    left = absence(route, (wrap(route, first + length), 1, route.n - length))
+    left = absence(tour, (wrap(tour, first + length), 1, tour.n - length))
     for k in range(length - 1):
-        if left <= route.tail:
+        if left <= tour.tail:
             break
-        i, later = wrap(route, first + k), (segment[0], -1, length - k - 1)
-        extra = row_sum(route, route.matrix, i, later) - row_sum(route, route.transposed, i, later)
-        cost += left * route.p[i] * extra
-        left *= ONE - route.p[i]
+        i, later = wrap(tour, first + k), (segment[0], -1, length - k - 1)
+        extra = row_sum(tour, tour.matrix, i, later) - row_sum(tour, tour.transposed, i, later)
+        cost += left * tour.p[i] * extra
+        left *= ONE - tour.p[i]
     return Single(cost)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ptsp_solver._auto.levels.level import PLANE
-from ptsp_solver._auto.moves.route import Route
+from ptsp_solver._auto.moves.tour import WorkingTour
 from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.lanes import (
     WIDTH,
@@ -56,47 +56,47 @@ def _arc(chord: Lanes, squared: Lanes, radius: Single) -> Lanes:
 
 
 @linked_subroutine(inline=True)
-def _norm(route: Route, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
-    if route.norm == PLANE:
+def _norm(tour: WorkingTour, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
+    if tour.norm == PLANE:
         d = sqrt(dx * dx + dy * dy)
-    elif route.norm in (STRAIGHT, SPHERE):
+    elif tour.norm in (STRAIGHT, SPHERE):
         squared = dx * dx + dy * dy + dz * dz
         d = sqrt(squared)
-        if route.norm == SPHERE:
-            d = _arc(d, squared, route.radius)
-    elif route.norm == TAXICAB:
+        if tour.norm == SPHERE:
+            d = _arc(d, squared, tour.radius)
+    elif tour.norm == TAXICAB:
         d = magnitude(dx) + magnitude(dy) + magnitude(dz)
     else:
         d = larger(larger(magnitude(dx), magnitude(dy)), magnitude(dz))
-    return floor(d + route.offset) if route.offset > ZERO else d
+    return floor(d + tour.offset) if tour.offset > ZERO else d
 
 
 @linked_subroutine(inline=True)
-def one_to_block(route: Route, matrix: Values, i: int, j: int) -> Lanes:
+def one_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     """The distances from position i to j … j + 15; with the transposed matrix, back."""
-    if route.norm == MATRIX:
-        return gather_row(matrix, route.node[i] * route.n, route.node, j)
-    dx, dy = load(route.x, j) - route.x[i], load(route.y, j) - route.y[i]
-    return _norm(route, dx, dy, load(route.z, j) - route.z[i])
+    if tour.norm == MATRIX:
+        return gather_row(matrix, tour.node[i] * tour.n, tour.node, j)
+    dx, dy = load(tour.x, j) - tour.x[i], load(tour.y, j) - tour.y[i]
+    return _norm(tour, dx, dy, load(tour.z, j) - tour.z[i])
 
 
 @linked_subroutine(inline=True)
-def block_to_block(route: Route, matrix: Values, i: int, j: int) -> Lanes:
+def block_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     """The distances from i + k to j + k, for each lane k."""
-    if route.norm == MATRIX:
-        return gather_pairs(matrix, route.n, route.node, i, j)
-    dx, dy = load(route.x, j) - load(route.x, i), load(route.y, j) - load(route.y, i)
-    return _norm(route, dx, dy, load(route.z, j) - load(route.z, i))
+    if tour.norm == MATRIX:
+        return gather_pairs(matrix, tour.n, tour.node, i, j)
+    dx, dy = load(tour.x, j) - load(tour.x, i), load(tour.y, j) - load(tour.y, i)
+    return _norm(tour, dx, dy, load(tour.z, j) - load(tour.z, i))
 
 
 @linked_subroutine(inline=True)
 def _block_weights(
-    route: Route, window: Window, done: int, left: Single, tail: Single
+    tour: WorkingTour, window: Window, done: int, left: Single, tail: Single
 ) -> tuple[Lanes, int, Single]:
     """A window's next sixteen weights, the position of their first lane, and the weight left."""
     first, step, length = window
     j = first + done if step > 0 else first - done - (WIDTH - 1)
-    p = load(route.p, j)
+    p = load(tour.p, j)
     p = first_only(p if step > 0 else mirrored(p), length - done)
     absent = running_product(1.0 - p)
     weights, rest = p * after_one(absent), last(absent)
@@ -105,35 +105,35 @@ def _block_weights(
 
 
 @linked_subroutine
-def row_sum(route: Route, matrix: Values, i: int, window: Window) -> Single:
+def row_sum(tour: WorkingTour, matrix: Values, i: int, window: Window) -> Single:
     """Σ w(b) · d(i, b). O(λ)."""
     sums, left, done = spread(0.0), ONE, 0
-    while left > route.tail and done < min(window[2], route.reach):
-        weights, j, left = _block_weights(route, window, done, left, route.tail)
-        sums += weights * one_to_block(route, matrix, i, j)
+    while left > tour.tail and done < min(window[2], tour.reach):
+        weights, j, left = _block_weights(tour, window, done, left, tour.tail)
+        sums += weights * one_to_block(tour, matrix, i, j)
         done += WIDTH
-        route.work += 4
+        tour.work += 4
     return Single(total(sums))
 
 
 @linked_subroutine
-def cross(route: Route, source: Window, target: Window, tail: Single) -> Single:
+def cross(tour: WorkingTour, source: Window, target: Window, tail: Single) -> Single:
     """Σ Σ w(a) · w(b) · d(a, b), from one window to another. O(λ²)."""
-    matrix = route.matrix
+    matrix = tour.matrix
     if source[2] > target[2]:
-        source, target, matrix = target, source, route.transposed
+        source, target, matrix = target, source, tour.transposed
     first, step, length = source
-    length = min(length, route.reach)
+    length = min(length, tour.reach)
     sums, left, done, work = spread(0.0), ONE, 0, 4
-    while left > tail and done < min(target[2], route.reach):
+    while left > tail and done < min(target[2], tour.reach):
         # Later blocks weigh less, so fewer rows do for them.
         enough = tail / left
-        weights, j, left = _block_weights(route, target, done, left, tail)
+        weights, j, left = _block_weights(tour, target, done, left, tail)
         rows, remaining = spread(0.0), ONE
         for k in range(length):
             i = first + k * step
-            d = one_to_block(route, matrix, i, j)
-            rest = remaining * (ONE - route.p[i])
+            d = one_to_block(tour, matrix, i, j)
+            rest = remaining * (ONE - tour.p[i])
             work += 1
             if rest <= enough:
                 rows += d * remaining
@@ -142,63 +142,63 @@ def cross(route: Route, source: Window, target: Window, tail: Single) -> Single:
             remaining = rest
         sums += rows * weights
         done += WIDTH
-    route.work += work
+    tour.work += work
     return Single(total(sums))
 
 
 @linked_subroutine
-def onward(route: Route, first: int, step: int, tail: Single) -> tuple[Lanes, int]:
+def onward(tour: WorkingTour, first: int, step: int, tail: Single) -> tuple[Lanes, int]:
     """For a block, each node's expected distance to the next present node, and the rows' length.
 
     With a step of −1 it is the distance from the previous one. O(λ).
     """
-    matrix = route.matrix if step > 0 else route.transposed
+    matrix = tour.matrix if step > 0 else tour.transposed
     sums, left, r = spread(0.0), spread(1.0), 0
-    for r in range(1, min(route.n, route.reach + 2)):
-        d = block_to_block(route, matrix, first, first + r * step)
-        weight = left * load(route.p, first + r * step)
+    for r in range(1, min(tour.n, tour.reach + 2)):
+        d = block_to_block(tour, matrix, first, first + r * step)
+        weight = left * load(tour.p, first + r * step)
         if not any_above(left - weight, tail):
             sums += left * d
             break
         sums += weight * d
         left -= weight
-    route.work += r
+    tour.work += r
     return sums, r
 
 
 @linked_subroutine
-def absence(route: Route, window: Window) -> Single:
+def absence(tour: WorkingTour, window: Window) -> Single:
     """The probability that no node of a window is present; 0 where that is below the tail."""
     first, step, length = window
-    if length > route.reach:
+    if length > tour.reach:
         return ZERO
     left = ONE
     for k in range(length):
-        left *= ONE - route.p[first + k * step]
-        if left <= route.tail:
+        left *= ONE - tour.p[first + k * step]
+        if left <= tour.tail:
             return ZERO
     return left
 
 
 @linked_subroutine(inline=True)
-def link(route: Route, a: int, a_step: int, b: int, b_step: int) -> Single:
+def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
     """The crossing cost of a join from position a to b, with windows that run away from it."""
-    route.work += 2
-    if route.certain and route.norm == MATRIX:
-        return Single(route.matrix[route.node[a] * route.n + route.node[b]])
-    if route.certain and route.norm == PLANE:
-        dx, dy = route.x[a] - route.x[b], route.y[a] - route.y[b]
+    tour.work += 2
+    if tour.certain and tour.norm == MATRIX:
+        return Single(tour.matrix[tour.node[a] * tour.n + tour.node[b]])
+    if tour.certain and tour.norm == PLANE:
+        dx, dy = tour.x[a] - tour.x[b], tour.y[a] - tour.y[b]
         d = np.sqrt(dx * dx + dy * dy)
-        return Single(np.floor(d + route.offset) if route.offset > ZERO else d)
-    if route.certain:
-        return Single(last(one_to_block(route, route.matrix, a, b - (WIDTH - 1))))
-    half = route.n // 2
-    return cross(route, (a, a_step, half), (b, b_step, half), route.filter_tail)
+        return Single(np.floor(d + tour.offset) if tour.offset > ZERO else d)
+    if tour.certain:
+        return Single(last(one_to_block(tour, tour.matrix, a, b - (WIDTH - 1))))
+    half = tour.n // 2
+    return cross(tour, (a, a_step, half), (b, b_step, half), tour.filter_tail)
 
 
 @linked_subroutine(inline=True)
-def crossing(route: Route, gap: int) -> Single:
+def crossing(tour: WorkingTour, gap: int) -> Single:
     """The expected length of the arc that passes a gap. Cached, and only good for filters."""
-    if route.crossing[gap] < ZERO:
-        route.crossing[gap] = link(route, gap - 1, -1, gap, 1)
-    return Single(route.crossing[gap])
+    if tour.crossing[gap] < ZERO:
+        tour.crossing[gap] = link(tour, gap - 1, -1, gap, 1)
+    return Single(tour.crossing[gap])

@@ -6,9 +6,9 @@ import numpy as np
 
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._auto.population.multilevel import outline
+from ptsp_solver._auto.population.multilevel import multilevel_tour
 from ptsp_solver._auto.population.searcher import Searcher
-from ptsp_solver._auto.population.threads import Team, Worker
+from ptsp_solver._auto.population.threads import Worker, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
 _MUTATION = 30
@@ -24,10 +24,10 @@ class Member(NamedTuple):
 class Population:
     """Members, best first."""
 
-    def __init__(self, level: Level, team: Team) -> None:
+    def __init__(self, level: Level, pool: WorkerPool) -> None:
         self.members: list[Member] = []
-        self._level, self._near, self._team = level, find_neighbourhood(level), team
-        self._searchers = [Searcher(level, self._near, w, mates=True) for w in team.workers]
+        self._level, self._near, self._pool = level, find_neighbourhood(level), pool
+        self._searchers = [Searcher(level, self._near, w, mates=True) for w in pool.workers]
 
     @property
     def mean(self) -> float:
@@ -45,21 +45,21 @@ class Population:
         """Add members that are built from nothing."""
 
         def build(worker: Worker, _: int) -> Member:
-            return self._descend(worker, outline(self._level, self._near, worker, effort))
+            return self._descend(worker, multilevel_tour(self._level, self._near, worker, effort))
 
-        self.add(self._team.map(build, range(count)))
+        self.add(self._pool.map(build, range(count)))
 
     def adopt(self, tour: Nodes) -> None:
         """Add the local optimum that a tour leads to."""
-        self.add([self._descend(self._team.workers[0], tour)])
+        self.add([self._descend(self._pool.workers[0], tour)])
 
     def breed(self) -> None:
         """Let each member take what it can use from the next in a random ring."""
-        ring = [self.members[k] for k in self._team.workers[0].rng.permutation(len(self.members))]
+        ring = [self.members[k] for k in self._pool.workers[0].rng.permutation(len(self.members))]
         shared, *others = (searcher.failures for searcher in self._searchers)
         known = shared.copy() if others else shared
         self.members = []
-        self.add(self._team.map(self._cross, [(ring[k - 1], ring[k]) for k in range(len(ring))]))
+        self.add(self._pool.map(self._cross, [(ring[k - 1], ring[k]) for k in range(len(ring))]))
         for failures in others:
             np.copyto(shared, failures, where=failures != known)
         for failures in others:
@@ -71,7 +71,7 @@ class Population:
         if not searcher.worker.exhausted():
             with searcher.precisely():
                 searcher.start(self.members[0].tour)
-                # A move wakes only its nearest nodes, so one pass falls short.
+                # A move queues only its nearest nodes, so one pass falls short.
                 searcher.descend()
                 searcher.descend()
                 # Good members differ in details that the quick deltas can't tell apart.

@@ -19,7 +19,7 @@ _SETUP = 100_000
 """What making a level costs in Python, as work."""
 
 
-def outline(level: Level, near: Neighbourhood, worker: Worker, effort: float) -> Nodes:
+def multilevel_tour(level: Level, near: Neighbourhood, worker: Worker, effort: float) -> Nodes:
     """A tour that visits the nodes in the order of a good tour through groups of them.
 
     `effort` is the work for kicks, for each group. Every call merges other groups.
@@ -28,7 +28,7 @@ def outline(level: Level, near: Neighbourhood, worker: Worker, effort: float) ->
         return worker.rng.permutation(level.n).astype(np.int32)
     coarse = coarsen(level, near, worker.rng)
     worker.work += _SETUP + 100 * level.n
-    tour = outline(coarse.level, coarse.near, worker, min(effort * _GROWTH, _MOST_EFFORT))
+    tour = multilevel_tour(coarse.level, coarse.near, worker, min(effort * _GROWTH, _MOST_EFFORT))
     if coarse.level.n <= _ALWAYS and worker.exhausted():
         worker, effort = Worker(worker.index, worker.rng, out_of_time=lambda: False), 0
     if not worker.exhausted():

@@ -8,11 +8,11 @@ import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._auto.moves.agenda import new_agenda
+from ptsp_solver._auto.moves.commits import commit_or_undo, start_from
 from ptsp_solver._auto.moves.crossover import begin_mating, new_crossover
 from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin
-from ptsp_solver._auto.moves.history import settle, start_from
-from ptsp_solver._auto.moves.route import new_route
+from ptsp_solver._auto.moves.state import new_search_state
+from ptsp_solver._auto.moves.tour import new_working_tour
 from ptsp_solver._auto.population.threads import UNLIMITED, Worker
 from ptsp_solver._compiler.structs import Nodes
 
@@ -26,12 +26,12 @@ _TRIES, _WINS = 0.025, 2
 
 
 class _Precision(NamedTuple):
-    """See the fields of `Route` and `Agenda`."""
+    """See the fields of `WorkingTour` and `SearchState`."""
 
     tail: float
     filter_tail: float
     tolerance: float
-    wake_weights: tuple[float, ...]
+    queue_weights: tuple[float, ...]
 
 
 _QUICK = _Precision(0.003, 0.2, 0.004, (1, 0.99, 0.7, 0.6, 0.5, 0.2))
@@ -45,19 +45,19 @@ class Searcher:
         self, level: Level, near: Neighbourhood, worker: Worker, *, mates: bool = False
     ) -> None:
         self.worker = worker
-        self.route = new_route(level)
-        self.agenda = new_agenda(level, near, worker.rng)
+        self.working = new_working_tour(level)
+        self.search = new_search_state(level, near, worker.rng)
         self._crossover = new_crossover(level.n) if mates else _NO_CROSSOVER
         self._set(_QUICK)
 
     @property
     def tour(self) -> Nodes:
-        return self.route.node[: self.route.n].copy()
+        return self.working.node[: self.working.n].copy()
 
     @property
     def value(self) -> float:
         """The tour's expected length, to about five digits."""
-        return self.route.value
+        return self.working.value
 
     @property
     def failures(self) -> Nodes:
@@ -65,18 +65,18 @@ class Searcher:
         return self._crossover[2].failures
 
     def start(self, tour: Nodes) -> None:
-        start_from(self.route, tour)
-        settle(self.route, True)
+        start_from(self.working, tour)
+        commit_or_undo(self.working, True)
 
     def descend(self) -> None:
-        """Look at every node, and go on until no move has woken any."""
+        """Look at every node, and go on until no move has queued any."""
         self._run(DESCEND)
 
     def anneal(self, work: int, temperature: float) -> None:
         """Kick for some work, cooling to 0 from a temperature that is relative to the mean leg."""
         if work > 0:
-            leg = self.value * self.agenda.spacing / self.route.n
-            self.agenda.cooling = temperature * leg / work
+            leg = self.value * self.search.spacing / self.working.n
+            self.search.cooling = temperature * leg / work
             self._run(KICK, work)
 
     def mate(self, donor: Nodes) -> None:
@@ -85,10 +85,10 @@ class Searcher:
         Taking all would soon make a population uniform. Larger tours differ in many more places.
         """
         cycles, _, mating = self._crossover
-        cycles.tour = donor
-        n = max(self.route.n, 800)
+        cycles.donor_tour = donor
+        n = max(self.working.n, 800)
         mating.tries_left, mating.wins_left = int(_TRIES * n), int(_WINS * (n / 800) ** 2)
-        begin_mating(self.route, self.agenda, cycles, mating)
+        begin_mating(self.working, self.search, cycles, mating)
         self._run(MATE)
 
     @contextmanager
@@ -102,20 +102,22 @@ class Searcher:
         mating.thorough = False
 
     def _set(self, precision: _Precision) -> None:
-        route, agenda = self.route, self.agenda
-        route.tail, route.filter_tail = map(np.float32, precision[:2])
-        agenda.tolerance = np.float32(0 if route.certain else precision.tolerance)
-        agenda.wake_weights = np.array(precision.wake_weights, np.float32)
+        working, search = self.working, self.search
+        working.tail, working.filter_tail = map(np.float32, precision[:2])
+        search.tolerance = np.float32(0 if working.certain else precision.tolerance)
+        search.queue_weights = np.array(precision.queue_weights, np.float32)
 
     def _run(self, task: int, work: int = UNLIMITED) -> None:
-        route, agenda, worker = self.route, self.agenda, self.worker
-        begin(route, agenda, task)
-        agenda.end = route.work + work
+        working, search, worker = self.working, self.search, self.worker
+        begin(working, search, task)
+        search.end = working.work + work
         done = False
         while not done and not worker.exhausted():
-            done = advance(route, agenda, self._crossover, min(_SLICE, worker.limit - worker.work))
-            worker.work += route.work
-            agenda.end -= route.work
-            route.work = 0
+            done = advance(
+                working, search, self._crossover, min(_SLICE, worker.limit - worker.work)
+            )
+            worker.work += working.work
+            search.end -= working.work
+            working.work = 0
         worker.work += _CALL
-        settle(route, task == DESCEND)
+        commit_or_undo(working, task == DESCEND)

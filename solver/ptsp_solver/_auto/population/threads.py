@@ -31,12 +31,12 @@ class Worker:
         return self.work >= self.limit or self._out_of_time()
 
 
-class Team:
-    """The calling thread and those of a pool. `reserve` seconds of the time limit stay unused."""
+class WorkerPool:
+    """The calling thread and an executor's. `reserve` seconds of the time limit stay unused."""
 
-    def __init__(self, control: Control, pool: Executor, reserve: float) -> None:
+    def __init__(self, control: Control, executor: Executor, reserve: float) -> None:
         self._control = control
-        self._pool = pool
+        self._executor = executor
         self._seconds = np.inf
         if control.time_limit is not None:
             self._seconds = max(control.time_limit - reserve, control.time_limit / 4)
@@ -76,7 +76,7 @@ class Team:
                     return
                 results[k] = task(worker, items[k])
 
-        others = [self._pool.submit(work_through, worker) for worker in self.workers[1:]]
+        others = [self._executor.submit(work_through, worker) for worker in self.workers[1:]]
         try:
             work_through(self.workers[0])
             for future in others:

@@ -7,7 +7,7 @@ from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import dense
 from ptsp_solver._model.objective_kernels import tour_length
 from ptsp_solver._model.problem import Problem
-from ptsp_solver._papers.janacek.chains import Route, Rules, rearranged, scan
+from ptsp_solver._papers.janacek.chains import Rules, TourTables, rearranged, scan
 from ptsp_solver._papers.janacek.true_gain import Gaps, gaps
 from ptsp_solver._papers.shared.settings import TOLERANCE
 from ptsp_solver._papers.shared.slices import slices
@@ -27,11 +27,11 @@ def chain_exchange(
     return _improve(problem, control, control.starting_tour(construction), rules, gain == "exact")
 
 
-def route_of(problem: Problem, matrix: Floats, tour: Tour, exact: bool) -> Route:
+def tables_of(problem: Problem, matrix: Floats, tour: Tour, exact: bool) -> TourTables:
     closed = np.append(tour, tour[0])
     distances, p = matrix.take(closed, axis=0).take(closed, axis=1), problem.p[closed]
     table = gaps(distances[:-1, :-1], p[:-1]) if exact else Gaps(np.empty((0, 0)), np.empty((0, 0)))
-    return Route(distances, p, problem.symmetric, table)
+    return TourTables(distances, p, problem.symmetric, table)
 
 
 def _improve(problem: Problem, control: Control, tour: Tour, rules: Rules, exact: bool) -> Tour:
@@ -47,10 +47,10 @@ def _improve(problem: Problem, control: Control, tour: Tour, rules: Rules, exact
     matrix, move, value = dense(problem.distances), np.zeros(6, np.int64), measure(tour)
     moves = problem.n * (rules.order + 1) ** 2 if rules.exchange else rules.order
     while not control.should_stop():
-        route, best = route_of(problem, matrix, tour, exact), 0.0
+        tables, best = tables_of(problem, matrix, tour, exact), 0.0
         rules = rules._replace(tolerance=TOLERANCE * value)
         for first, end in slices(control, 1, problem.n, moves * (50 if exact else 2)):
-            best = scan(route, rules, first, end, best, move)
+            best = scan(tables, rules, first, end, best, move)
             if best > 0 and rules.first_admissible:
                 break
         following = rearranged(tour, move)

@@ -12,7 +12,7 @@ from ptsp_solver._model.problem import Problem
 _UNSCREENED_WEIGHT = 3e-4
 
 
-class Judge:
+class Evaluator:
     """Values tours by `length`, `exact`, `depth` or `sample`."""
 
     def __init__(self, problem: Problem, objective: str, depth: int = 0, samples: int = 0) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._auto.moves.route import MAX_SWEEP, UNKNOWN, Route, wrap
+from ptsp_solver._auto.moves.tour import MAX_SWEEP, UNKNOWN, WorkingTour, wrap
 from ptsp_solver._auto.moves.windows import ONE
 from ptsp_solver._compiler.kernels import linked_subroutine
 from ptsp_solver._compiler.structs import Counts, Flags, Nodes, Single, Struct, Values, laid_out
@@ -20,7 +20,7 @@ _STALE = 0.1
 
 
 @laid_out
-class Agenda(Struct):
+class SearchState(Struct):
     """The state of one thread's search, apart from its tour."""
 
     width: int
@@ -37,7 +37,7 @@ class Agenda(Struct):
     """The mean number of positions from one present node to the next."""
     tolerance: Single
     """The least gain of a move, relative to the costs that it changes."""
-    wake_weights: Values
+    queue_weights: Values
     """By queue, after a shift and then after any other move: the weight down to which the nodes
     near a join are queued."""
 
@@ -46,13 +46,13 @@ class Agenda(Struct):
     """The work count at which the task ends."""
     cooling: float
     """The temperature, for each unit of work that is left."""
-    on_trial: bool
-    """Whether a kick or a child awaits its verdict."""
-    allowance: int
+    pending: bool
+    """Whether a kick or a child awaits its acceptance test."""
+    move_limit: int
     """The value of `moves` at which a node may start no more moves in this descent. Truncated
     deltas can cycle, and this ends that."""
     moves: Counts
-    """By node. Raising the allowance resets all counts at once."""
+    """By node. Raising the limit resets all counts at once."""
     moved: bool
     queue: Nodes
     queued: Flags
@@ -67,10 +67,10 @@ class Agenda(Struct):
     cost: Values
 
 
-def new_agenda(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Agenda:
+def new_search_state(level: Level, near: Neighbourhood, rng: np.random.Generator) -> SearchState:
     inbound, outbound, flow, cost = np.zeros((4, MAX_SWEEP), np.float32)
     head, size = np.zeros((2, QUEUES), np.int32)
-    return Agenda(
+    return SearchState(
         width=near.successors.nodes.shape[1],
         successors=near.successors.nodes,
         predecessors=near.predecessors.nodes,
@@ -93,50 +93,50 @@ def new_agenda(level: Level, near: Neighbourhood, rng: np.random.Generator) -> A
 
 
 @linked_subroutine(inline=True)
-def draw(agenda: Agenda, bound: int) -> int:
+def draw(search: SearchState, bound: int) -> int:
     """A random integer below `bound`, from the high bits of Knuth's 64-bit generator."""
-    state = np.uint64(agenda.seed) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    agenda.seed = int(np.int64(state))
-    return (((agenda.seed >> 32) & 0xFFFFFFFF) * bound) >> 32
+    state = np.uint64(search.seed) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    search.seed = int(np.int64(state))
+    return (((search.seed >> 32) & 0xFFFFFFFF) * bound) >> 32
 
 
 @linked_subroutine(inline=True)
-def uniform(agenda: Agenda) -> float:
+def uniform(search: SearchState) -> float:
     """A random number above 0, and up to 1."""
-    return (1 + draw(agenda, 1 << 24)) / (1 << 24)
+    return (1 + draw(search, 1 << 24)) / (1 << 24)
 
 
 @linked_subroutine(inline=True)
-def push(route: Route, agenda: Agenda, queue: int, node: int) -> None:
-    first = queue * route.n
-    if not agenda.queued[first + node]:
-        agenda.queued[first + node] = 1
-        agenda.queue[first + wrap(route, agenda.head[queue] + agenda.size[queue])] = node
-        agenda.size[queue] += 1
+def push(tour: WorkingTour, search: SearchState, queue: int, node: int) -> None:
+    first = queue * tour.n
+    if not search.queued[first + node]:
+        search.queued[first + node] = 1
+        search.queue[first + wrap(tour, search.head[queue] + search.size[queue])] = node
+        search.size[queue] += 1
 
 
 @linked_subroutine(inline=True)
-def pop(route: Route, agenda: Agenda, queue: int) -> int:
-    node = agenda.queue[queue * route.n + agenda.head[queue]]
-    agenda.queued[queue * route.n + node] = 0
-    agenda.head[queue] = wrap(route, agenda.head[queue] + 1)
-    agenda.size[queue] -= 1
+def pop(tour: WorkingTour, search: SearchState, queue: int) -> int:
+    node = search.queue[queue * tour.n + search.head[queue]]
+    search.queued[queue * tour.n + node] = 0
+    search.head[queue] = wrap(tour, search.head[queue] + 1)
+    search.size[queue] -= 1
     return int(node)
 
 
 @linked_subroutine
-def wake(route: Route, agenda: Agenda, gap: int, shifted: bool) -> None:
+def queue_near(tour: WorkingTour, search: SearchState, gap: int, shifted: bool) -> None:
     """Queue the nodes that feel a change at a gap, and forget the crossing costs there."""
-    route.crossing[gap] = UNKNOWN
+    tour.crossing[gap] = UNKNOWN
     row = 0 if shifted else QUEUES
     for step in (-1, 1):
-        i, left = wrap(route, gap - 1) if step < 0 else gap, ONE
-        for _ in range(min(route.longest_row, route.n // 2)):
+        i, left = wrap(tour, gap - 1) if step < 0 else gap, ONE
+        for _ in range(min(tour.longest_row, tour.n // 2)):
             for queue in range(QUEUES):
-                if left > agenda.wake_weights[row + queue]:
-                    push(route, agenda, queue, route.node[i])
-            left *= ONE - route.p[i]
+                if left > search.queue_weights[row + queue]:
+                    push(tour, search, queue, tour.node[i])
+            left *= ONE - tour.p[i]
             if left < _STALE:
                 break
-            route.crossing[i if step < 0 else wrap(route, i + 1)] = UNKNOWN
-            i = wrap(route, i + step)
+            tour.crossing[i if step < 0 else wrap(tour, i + 1)] = UNKNOWN
+            i = wrap(tour, i + step)

@@ -6,8 +6,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from ptsp_solver._hppit.breeding import Brood, breed
-from ptsp_solver._hppit.landscape import Landscape
+from ptsp_solver._hppit.breeding import Batch, breed
+from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._hppit.walk import Walk
 from ptsp_solver._model.control import Control
 
@@ -15,18 +15,18 @@ _T = TypeVar("_T")
 _WATCH_SECONDS = 0.01
 
 
-class Crew:
+class WorkerPool:
     """Runs kernels in other threads, and raises their `halt` flag when time is up.
 
-    That takes the place of slicing, as one descent of a large problem outlasts any slice. A brood
+    That takes the place of slicing, as one descent of a large problem outlasts any slice. A batch
     comes out the same with any number of threads.
     """
 
-    def __init__(self, land: Landscape, control: Control) -> None:
-        self._land, self._control = land, control
+    def __init__(self, scaled: ScaledModel, control: Control) -> None:
+        self._scaled, self._control = scaled, control
         self._seed = int(control.rng.integers(1 << 63))
-        self._walks = [Walk.on(land, self._seed)]
-        self._pool = ThreadPoolExecutor(control.threads)
+        self._walks = [Walk.on(scaled, self._seed)]
+        self._executor = ThreadPoolExecutor(control.threads)
         self._compiled = False
 
     def __enter__(self) -> Self:
@@ -34,23 +34,23 @@ class Crew:
 
     def __exit__(self, *_: object) -> None:
         self._halt()
-        self._pool.shutdown()
+        self._executor.shutdown()
 
     def run(self, task: Callable[[Walk], _T]) -> _T:
-        return self._results([self._pool.submit(task, self._walks[0])])[0]
+        return self._results([self._executor.submit(task, self._walks[0])])[0]
 
-    def breed(self, brood: Brood) -> None:
+    def breed(self, batch: Batch) -> None:
         if not self._compiled:
             # An empty job compiles the kernels in this thread, where Ctrl-C can end that.
-            breed(self._land, self._walks[0], brood, np.arange(0))
+            breed(self._scaled, self._walks[0], batch, np.arange(0))
             self._compiled = True
-        count = min(self._control.threads, len(brood.routes))
+        count = min(self._control.threads, len(batch.routes))
         while len(self._walks) < count:
-            self._walks.append(Walk.on(self._land, self._seed))
-        shares = [np.arange(first, len(brood.routes), count) for first in range(count)]
+            self._walks.append(Walk.on(self._scaled, self._seed))
+        shares = [np.arange(first, len(batch.routes), count) for first in range(count)]
         self._results(
             [
-                self._pool.submit(breed, self._land, walk, brood, share)
+                self._executor.submit(breed, self._scaled, walk, batch, share)
                 for walk, share in zip(self._walks, shares, strict=False)
             ]
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ptsp_solver._hppit.model import Route, closed
 from ptsp_solver._hppit.population import Population
-from ptsp_solver._hppit.temperature import Melting
+from ptsp_solver._hppit.temperature import Calibration
 from ptsp_solver._model.control import Control
 
 _SIZE = 0.2
@@ -19,15 +19,15 @@ _HOT, _COLD = 1.0, 0.2
 _STAGES, _STAGE_SWEEPS = 6, 20
 
 
-def found(population: Population, control: Control, melting: Melting) -> None:
-    """Add founders to a population of one.
+def initialise(population: Population, control: Control, calibration: Calibration) -> None:
+    """Add initial members to a population of one.
 
     Annealing tends to one region of the space, so at least half of them are plain local optima.
     """
     n = population.routes.shape[1] - 1
     if control.iteration_limit is None:
         parallel = control.threads
-        budget = 1 + int(_seconds_left(control) * parallel / melting.sweep_seconds)
+        budget = 1 + int(_seconds_left(control) * parallel / calibration.sweep_seconds)
     else:
         parallel, budget = 1, control.iteration_limit - control.iterations
     size = min(max(round(_SIZE * math.sqrt(budget)), _LEAST_SIZE, 2 * parallel), _MOST_SIZE, budget)
@@ -38,17 +38,17 @@ def found(population: Population, control: Control, melting: Melting) -> None:
     if annealed:
         # A large problem has time for little more than to improve on its start.
         routes[0] = population.routes[0]
-        _anneal(population, control, melting, routes[:annealed], share, int(share * budget))
+        _anneal(population, control, calibration, routes[:annealed], share, int(share * budget))
     if control.iteration_limit is not None:
         size = min(size, annealed + control.iteration_limit - control.iterations)
     if size > annealed and not control.out_of_time():
-        population.add(population.settle(routes[annealed:size]))
+        population.add(population.local_optima(routes[annealed:size]))
 
 
 def _anneal(
     population: Population,
     control: Control,
-    melting: Melting,
+    calibration: Calibration,
     routes: Route,
     share: float,
     iterations: int,
@@ -56,18 +56,18 @@ def _anneal(
     """Cool in stages. Each gives a tour to report, and the pace from which to plan the next."""
     stages = min(max(iterations // len(routes) // _STAGE_SWEEPS, 1), _STAGES)
     length = iterations // len(routes) // stages
-    levels = (melting.temperature * np.geomspace(_HOT, _COLD, stages + 1)).tolist()
+    levels = (calibration.temperature * np.geomspace(_HOT, _COLD, stages + 1)).tolist()
     timed = control.iteration_limit is None
     end = control.clock.elapsed() + share * _seconds_left(control) if timed else math.inf
     for stage in range(stages):
         began = control.clock.elapsed()
-        brood = population.settle(routes, length - 1, levels[stage], levels[stage + 1])
-        routes, now = brood.routes, control.clock.elapsed()
+        batch = population.local_optima(routes, length - 1, levels[stage], levels[stage + 1])
+        routes, now = batch.routes, control.clock.elapsed()
         if control.out_of_time() or now >= end:
             break
         if timed and stage + 1 < stages:
             length = 1 + int(length * (end - now) / (stages - stage - 1) / max(now - began, 1e-6))
-    population.add(brood)
+    population.add(batch)
 
 
 def _seconds_left(control: Control) -> float:

@@ -20,7 +20,7 @@ VALUE_TAIL = 1e-4
 
 
 @laid_out
-class Route(Struct):
+class WorkingTour(Struct):
     """A tour of a level, with what is needed to value it and to take changes back."""
 
     n: int
@@ -62,7 +62,7 @@ class Route(Struct):
     """By block: whether it may differ from the last commit."""
     changes: Nodes
     change_count: int
-    drift: int
+    changed_edges: int
     """A hash of the edges that differ from the last commit: 0 when none do."""
     pieces: Nodes
     """The segments of the next layout: first position, step and length of each."""
@@ -72,14 +72,14 @@ class Route(Struct):
     """Counts vector operations, roughly. It is a clock that repeats."""
 
 
-def new_route(level: Level) -> Route:
+def new_working_tour(level: Level) -> WorkingTour:
     n, reach = level.n, level.reach(VALUE_TAIL)
     margin, blocks = reach + MARGIN, -(-n // WIDTH)
 
     def padded(dtype: type) -> np.ndarray:
         return np.zeros(n + 2 * margin, dtype)[margin:]
 
-    return Route(
+    return WorkingTour(
         n=n,
         norm=level.norm,
         offset=level.offset,
@@ -102,22 +102,22 @@ def new_route(level: Level) -> Route:
 
 
 @linked_subroutine(inline=True)
-def wrap(route: Route, i: int) -> int:
+def wrap(tour: WorkingTour, i: int) -> int:
     """i modulo n, for i from −n up to 2n."""
-    return i + route.n if i < 0 else i - route.n if i >= route.n else i
+    return i + tour.n if i < 0 else i - tour.n if i >= tour.n else i
 
 
 @linked_subroutine(inline=True)
-def gap_after(route: Route, i: int, step: int) -> int:
+def gap_after(tour: WorkingTour, i: int, step: int) -> int:
     """The gap that follows position i, walking by `step`."""
-    return wrap(route, i + 1) if step > 0 else i
+    return wrap(tour, i + 1) if step > 0 else i
 
 
 @linked_subroutine
-def place(route: Route, first: int, source: Nodes, offset: int, count: int) -> None:
+def place(tour: WorkingTour, first: int, source: Nodes, offset: int, count: int) -> None:
     """Write `count` nodes of `source` to the positions from `first` on, and to their repeats."""
-    n, nodes, position, margin = route.n, route.nodes, route.position, route.reach + MARGIN
-    node, x, y, z, p = route.node, route.x, route.y, route.z, route.p
+    n, nodes, position, margin = tour.n, tour.nodes, tour.position, tour.reach + MARGIN
+    node, x, y, z, p = tour.node, tour.x, tour.y, tour.z, tour.p
     for k in range(count):
         position[source[offset + k]] = first + k if first + k < n else first + k - n
     while first + count - n > -margin:
@@ -133,20 +133,20 @@ def place(route: Route, first: int, source: Nodes, offset: int, count: int) -> N
                 nodes[4 * v + 3],
             )
         first += n
-    route.work += count // 2
+    tour.work += count // 2
 
 
 @linked_subroutine
-def mark(route: Route, first: int, count: int) -> None:
+def mark(tour: WorkingTour, first: int, count: int) -> None:
     """Note that `count` positions from `first` on differ from the last commit."""
-    count = min(count, route.n)
-    i = first % route.n
+    count = min(count, tour.n)
+    i = first % tour.n
     while count > 0:
         block = i // WIDTH
-        if not route.changed[block]:
-            route.changed[block] = 1
-            route.changes[route.change_count] = block
-            route.change_count += 1
-        end = min(route.n, (block + 1) * WIDTH)
+        if not tour.changed[block]:
+            tour.changed[block] = 1
+            tour.changes[tour.change_count] = block
+            tour.change_count += 1
+        end = min(tour.n, (block + 1) * WIDTH)
         count -= end - i
-        i = wrap(route, end)
+        i = wrap(tour, end)

@@ -19,7 +19,7 @@ _NARROW_BITS, _WIDE_BITS = 29, 46
 _LEAST_GRAIN = 16
 
 
-class Landscape(NamedTuple):
+class ScaledModel(NamedTuple):
     """Read-only, and shared by all threads."""
 
     m: Matrices
@@ -38,7 +38,7 @@ class Landscape(NamedTuple):
     """How much a segment move may lose on its way, in the hope of profit."""
 
 
-def landscape(model: Model, control: Control) -> Landscape | None:
+def scale_model(model: Model, control: Control) -> ScaledModel | None:
     """Scale a model to 32 bits, or to 64 where a few huge entries would drown the others.
 
     Returns None if time runs out.
@@ -60,7 +60,7 @@ def landscape(model: Model, control: Control) -> Landscape | None:
     count = min(max(math.isqrt(model.size) // 2, _LEAST_CANDIDATES), _MOST_CANDIDATES)
     successors = cheapest_successors(cost, min(count, model.size - 1), control.rng)
     np.fill_diagonal(cost, 2 ** (bits + 1))
-    return Landscape(
+    return ScaledModel(
         Matrices(*(_padded(matrix, number) for matrix in (lead, cost, cost.T))),
         successors,
         with_profits=bool(lead.any()),
