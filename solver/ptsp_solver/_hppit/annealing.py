@@ -8,6 +8,9 @@ from ptsp_solver._hppit.walk import Walk, draw
 
 _MARGIN = 8
 """Other moves shift a surveyed gap, so a sweep goes this far beyond it."""
+_FULL_SWEEP_EVERY, _NEARBY = 4, 16
+"""Far gaps seldom win, so a node tries them all in only one sweep of four. In the others it looks
+16 places and a sixteenth of the route either way."""
 
 
 @kernel(allocates=False, fastmath=True)
@@ -20,8 +23,7 @@ def anneal(scaled: ScaledModel, walk: Walk, hot: float, cold: float, sweeps: int
             break
         if scaled.with_profits:
             for v in range(1, n):
-                # Far gaps seldom win, so most sweeps look only nearby.
-                reach = n if (v + sweep) % 4 == 0 else 16 + n // 16
+                reach = n if (v + sweep) % _FULL_SWEEP_EVERY == 0 else _NEARBY + n // _NEARBY
                 i = walk.place[v]
                 insert_node(scaled, walk, v, i - reach, i + reach, temperature)
         if scaled.with_costs:

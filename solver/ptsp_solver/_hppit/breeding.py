@@ -17,6 +17,7 @@ SCATTERED, STRETCH, ARCS, KICK, INITIAL = range(5)
 UNMADE = np.iinfo(np.int64).min
 """The value of a child for which there was no time."""
 _KICK_LENGTH = 12
+"""The longest segment of a mutation, which is short so that the descent after it stays local."""
 
 
 class Batch(NamedTuple):

@@ -8,6 +8,8 @@ from ptsp_solver._model.control import Control
 
 _COOLING = (4.0, 2.0, 1.0, 0.5)
 _ROUNDS = 25
+"""The temperatures of Sinkhorn's scaling, in grains, and its rounds at each. The prices only rank
+arcs, so they needn't converge."""
 
 
 def grain(matrix: Floats) -> float:

@@ -15,8 +15,9 @@ _LEAST_SIZE, _MOST_SIZE = 4, 300
 _LEAST_SHARE, _MOST_SHARE = 0.15, 0.7
 """Of the budget, for annealing. It gets most where there is no time for many generations."""
 _HOT, _COLD = 1.0, 0.2
-"""Annealing cools between these multiples of the melting temperature."""
+"""Annealing cools between these multiples of the calibrated temperature."""
 _STAGES, _STAGE_SWEEPS = 6, 20
+"""The most stages of cooling, and the fewest sweeps that are worth a stage of their own."""
 
 
 def initialise(population: Population, control: Control, calibration: Calibration) -> None:

@@ -17,7 +17,11 @@ from ptsp_solver._model.control import Control
 _SPACING = 0.6
 """The least distance between survivors at first, as a share of that between initial members."""
 _MEMORY = 0.9
+"""The weight that a variation's record keeps from one generation to the next."""
 _BASE_CHANCE = 0.2
+"""Added to each variation's share of the gains, so that one that failed early is still tried."""
+_PRIOR_GAIN = 1e-3
+"""Makes the variations equally likely until one has gained."""
 
 
 def evolve(model: Model, scaled: ScaledModel, control: Control, start: Route) -> None:
@@ -50,7 +54,7 @@ class _Variations:
 
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
         """Choose by the recent gain for each try."""
-        rates = ((self._gains + 1e-3) / (self._tries + 1))[self._useful]
+        rates = ((self._gains + _PRIOR_GAIN) / (self._tries + 1))[self._useful]
         chances = np.cumsum(rates / rates.sum() + _BASE_CHANCE)
         choices: Ints = np.searchsorted(chances, rng.random(count) * chances[-1])
         return self._useful[choices]

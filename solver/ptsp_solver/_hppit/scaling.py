@@ -14,9 +14,11 @@ from ptsp_solver._model.control import Control
 _LANES = 16
 _LEAST_CANDIDATES, _MOST_CANDIDATES = 6, 12
 _SLACK = 0.6
+"""`slack`, in units of the typical change in profit when a node passes all the others."""
 _NARROW_BITS, _WIDE_BITS = 29, 46
 """The bits of a move's gain. They leave room for a prohibitive cost, and for a tour's total."""
 _LEAST_GRAIN = 16
+"""32 bits will do if the finest detail is still this many units."""
 
 
 class ScaledModel(NamedTuple):

@@ -11,9 +11,12 @@ from ptsp_solver._hppit.walk import Walk
 from ptsp_solver._model.clock import Clock
 
 _SWEEPS = 2
+"""At each temperature."""
 _FROZEN = 0.02
+"""Below this ratio of loss to temperature the route hardly moves, so the heat rises faster."""
 _MOLTEN_ARCS, _MOLTEN_ORDER = 0.1, 0.4
-"""An order is held by many small profits, and stays in shape at a greater loss than arcs do."""
+"""The ratio at which a route loses its shape, with travel costs and without. An order is held by
+many small profits, and stays in shape at a greater loss than arcs do."""
 
 
 class Calibration(NamedTuple):

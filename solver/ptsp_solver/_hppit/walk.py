@@ -12,6 +12,7 @@ from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._model.arrays import Floats, Ints
 
 NOISE = 4096
+"""A move reads its Gumbel variates from one of this many offsets in a table, which saves time."""
 
 
 class Walk(NamedTuple):

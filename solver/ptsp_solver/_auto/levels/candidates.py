@@ -12,9 +12,10 @@ from ptsp_solver._model.distance_kernels import norm_of
 from ptsp_solver._model.distances import MATRIX, STRAIGHT
 
 _WIDTH = 10
-_NEAREST = 16
-_THINNING = 8
-_PER_SAMPLE = 3
+"""Candidates a node."""
+_NEAREST, _THINNING, _PER_SAMPLE = 16, 8, 3
+"""They are chosen from the 16 nearest nodes, the 3 nearest in a sample of one node in 8, the 3
+nearest in a sample of that, and so on."""
 _ROWS_AT_ONCE = 8
 """Each batch of a matrix's rows breaks its ties in another way."""
 _ONE_WAY = 1.3

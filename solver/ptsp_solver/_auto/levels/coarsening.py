@@ -16,12 +16,14 @@ from ptsp_solver._compiler.structs import Nodes, Values
 from ptsp_solver._model.distances import MATRIX
 
 _PARTNERS = 4
+"""A node may merge with this many of its nearest candidates."""
 _NOISE = 5.0
+"""The cost of a merge is raised by a random factor up to this, so that builds differ."""
 _SPREAD = 10.0
 """No merge costs more than this many medians. So dense clusters collapse first, and the lone nodes
 that decide the length stay apart."""
 _FEWEST_PAIRS, _MOST_PAIRS = 0.1, 0.46
-"""For each node."""
+"""The pairs that one step merges, for each node. With fewer, there would be too many levels."""
 
 
 class Coarsening(NamedTuple):

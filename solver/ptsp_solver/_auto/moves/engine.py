@@ -13,6 +13,9 @@ from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 
 DESCEND, KICK, MATE = range(3)
 _MOVES_PER_NODE = 4
+"""The most moves that one node may start in a descent. Truncated deltas could cycle for ever."""
+_NODE_WORK, _TRIAL_WORK = 10, 20
+"""The overhead of looking at a node, and of trying a kick or a child, as work."""
 _LEAST_GAIN = 1e-4
 """Of a child, relative to the mean leg. Less than this is rounding."""
 
@@ -27,11 +30,12 @@ def _descend(tour: WorkingTour, search: SearchState, until: int) -> bool:
         if queue == QUEUES:
             return True
         node = pop(tour, search, queue)
-        # Back at the last commit, there is nothing new to find.
+        # With no changed edge, the descent has undone the kick. That tour was searched before it
+        # was committed, so the queues are only emptied.
         if search.moves[node] >= search.move_limit or tour.changed_edges == 0:
             continue
         i, search.moved = tour.position[node], False
-        tour.work += 10
+        tour.work += _NODE_WORK
         if queue == EXCHANGE:
             for step in (1, -1):
                 if exchange(tour, search, i, step):
@@ -73,6 +77,7 @@ def begin(tour: WorkingTour, search: SearchState, task: int) -> None:
     for node in range(tour.n):
         search.moves[node] = 0
     search.move_limit = _MOVES_PER_NODE
+    # A new tour hasn't been searched yet, so it must count as changed.
     tour.changed_edges = 1 if task == DESCEND else 0
 
 
@@ -89,7 +94,7 @@ def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until:
                 learn(crossover[2], kept)
         if search.task == DESCEND or tour.work >= search.end:
             return True
-        tour.work += 20
+        tour.work += _TRIAL_WORK
         search.move_limit += _MOVES_PER_NODE
         if search.task == KICK:
             search.pending = kick(tour, search)

@@ -12,6 +12,10 @@ from ptsp_solver._compiler.kernels import linked_subroutine
 _WALK = 10
 """Steps of a random walk over candidate lists."""
 _BRIDGE_SAMPLES = 16
+"""The places that a double bridge compares for its second half. A random one would mostly be
+undone by the descent that follows."""
+_DOUBLE_BRIDGES, _OR_OPT_MOVES = 0.55, 0.2
+"""Their tuned shares of all kicks. The rest swap two segments."""
 # In mean spacings: the distance along the tour at which another strand begins, and the length
 # of the longest segment that is moved there.
 _APART, _LONGEST = 2, 5
@@ -88,9 +92,9 @@ def kick(tour: WorkingTour, search: SearchState) -> bool:
     i, j, choice = draw(search, tour.n), draw(search, tour.n), uniform(search)
     if crossing(tour, j) > crossing(tour, i):
         i = j  # More is to be gained at a costly gap.
-    if choice < 0.55:
+    if choice < _DOUBLE_BRIDGES:
         return _double_bridge(tour, search, i, _other_strand(tour, search, i))
-    if choice < 0.75:
+    if choice < _DOUBLE_BRIDGES + _OR_OPT_MOVES:
         j = _other_strand(tour, search, i)
         k = wrap(tour, i + int(_LONGEST * search.spacing * (2 * uniform(search) - 1)))
     else:

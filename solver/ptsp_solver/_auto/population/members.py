@@ -14,6 +14,7 @@ from ptsp_solver._compiler.structs import Nodes
 _MUTATION = 30
 """The work for kicks after a mating, for each node."""
 _POLISH_DONORS = 20
+"""The runners-up from which a polish takes details."""
 
 
 class Member(NamedTuple):

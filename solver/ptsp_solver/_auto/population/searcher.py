@@ -19,10 +19,11 @@ from ptsp_solver._compiler.structs import Nodes
 _SLICE = 1_000_000
 """The work between two looks at the clock: a few milliseconds."""
 _CALL = 5_000
-"""What a task costs in Python, as work."""
+"""What a task costs in Python, as work. It is counted so that work stays in step with time."""
 _NO_CROSSOVER = new_crossover(0)
-_TRIES, _WINS = 0.025, 2
-"""A mating ends after this many children a node, or this many better ones in 800 nodes."""
+_TRIES, _WINS, _REFERENCE_NODES = 0.025, 2, 800
+"""A mating ends after _TRIES children a node, or after _WINS better ones at the reference size,
+a count that grows with the square of the size. Smaller tours count as that size."""
 
 
 class _Precision(NamedTuple):
@@ -35,7 +36,10 @@ class _Precision(NamedTuple):
 
 
 _QUICK = _Precision(0.003, 0.2, 0.004, (1, 0.99, 0.7, 0.6, 0.5, 0.2))
+"""For the whole search. A move must gain a little more than the weight that its windows leave out,
+so that few moves are made for a gain that is only truncation."""
 _FINE = _Precision(1e-4, 0.05, 1e-4, (0.99, 0.9, 0.6, 0.6, 0.5, 0.3))
+"""For polishing, where longer windows are affordable since there is only one tour."""
 
 
 class Searcher:
@@ -86,8 +90,11 @@ class Searcher:
         """
         cycles, _, mating = self._crossover
         cycles.donor_tour = donor
-        n = max(self.working.n, 800)
-        mating.tries_left, mating.wins_left = int(_TRIES * n), int(_WINS * (n / 800) ** 2)
+        n = max(self.working.n, _REFERENCE_NODES)
+        mating.tries_left, mating.wins_left = (
+            int(_TRIES * n),
+            int(_WINS * (n / _REFERENCE_NODES) ** 2),
+        )
         begin_mating(self.working, self.search, cycles, mating)
         self._run(MATE)
 

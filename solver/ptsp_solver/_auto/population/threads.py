@@ -55,8 +55,6 @@ class WorkerPool:
         if self._report_and_check():
             return 1.0
         work = max(worker.work for worker in self.workers) / self._work_each()
-        if self._control.iteration_limit is None:
-            work = 0.0
         return min(1.0, max(work, self._control.clock.elapsed() / self._seconds))
 
     def map(
