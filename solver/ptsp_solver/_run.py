@@ -17,12 +17,13 @@ from ptsp_solver._model.problem import Problem
 
 def run(
     problem: Problem,
+    searched: Problem,
     algorithm: Algorithm,
     parameters: dict[str, Value],
     control: Control,
     on_compile: Callable[[], None] | None,
 ) -> Outcome:
-    """Run an algorithm on validated input."""
+    """Run an algorithm on `searched`, which is `problem` or stands in for it."""
     announce = cache(on_compile or (lambda: None))
     with (
         watching_compilation(control.clock.pause, control.clock.resume, announce),
@@ -32,13 +33,15 @@ def run(
             function = algorithm._load()
         if control.start is not None:
             control.offer(control.start)
-        tour = problem.checked_tour(function(problem, control, **parameters))
+        tour = problem.checked_tour(function(searched, control, **parameters))
         seconds = control.clock.elapsed()
         value = control.objective(tour)
         # The same tour from another first node can differ in the last digits.
         if not control.trace or abs(value - control.best_objective) > 1e-12 * abs(value):
             control.offer(tour, value)
             seconds = control.clock.elapsed()
+        if searched is not problem:
+            value = problem.objective.value(problem, tour)
         length = tour_length(problem.distances, tour)
     return Outcome(
         algorithm=algorithm.name,

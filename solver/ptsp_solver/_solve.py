@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ptsp_solver._errors import SolverError
 from ptsp_solver._model.budget import SEED, Budget
 from ptsp_solver._model.control import Control
+from ptsp_solver._model.huge_distances import FLOAT64_RATIO, shrink
 from ptsp_solver._model.outcome import Outcome, Progress
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import find_algorithm
@@ -53,17 +54,21 @@ def solve(
         find_algorithm(str(resolved["construction"]), problem.kind, constructs=True)
     if start is not None and entry.constructs:
         raise SolverError(f"{entry.name} builds its own tour, so it takes no start")
+    # An algorithm from outside gets the distances as they were stated.
+    built_in = entry.function.startswith("ptsp_solver.")
+    searched = shrink(problem, FLOAT64_RATIO).problem if built_in else problem
     control = Control(
-        problem,
+        searched,
         Budget(time_limit, iterations, threads),
         seed=int(SEED.parse(seed)),
         start=None if start is None else problem.checked_tour(start),
         stop=stop,
         on_progress=on_progress,
         constructions=partial(find_algorithm, kind=problem.kind, constructs=True),
+        stated=problem,
     )
 
     # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
     from ptsp_solver._run import run
 
-    return run(problem, entry, resolved, control, on_compile)
+    return run(problem, searched, entry, resolved, control, on_compile)

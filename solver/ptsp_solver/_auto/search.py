@@ -11,7 +11,7 @@ from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.distance_kernels import dense
-from ptsp_solver._model.objective_kernels import NEGLIGIBLE, expected_length, tour_length
+from ptsp_solver._model.objective_kernels import expected_length, tour_length
 from ptsp_solver._model.problem import Problem
 
 _SECONDS_PER_NODE = 0.01
@@ -39,7 +39,7 @@ def _search(problem: Problem, control: Control) -> None:
     from ptsp_solver._auto.population.threads import WorkerPool
 
     level = finest_level(problem)
-    reserve = _evaluation_seconds(problem, level.reach(NEGLIGIBLE))
+    reserve = _evaluation_seconds(problem, level.reach(problem.distances.negligible))
     with ThreadPoolExecutor(control.threads) as executor:
         evolution = Evolution(
             level,

@@ -14,6 +14,8 @@ from ptsp_solver._model.outcome import Improvement, Progress
 from ptsp_solver._model.problem import Problem
 
 _REPORT_SECONDS = 0.1
+_ROUNDING = 1e-13
+"""The share by which two evaluations of equally good tours may differ."""
 _NO_LIMITS = Budget()
 
 
@@ -23,6 +25,9 @@ class Control:
     Compiled code sees neither the clock nor Ctrl-C. So an algorithm runs its kernels in slices of
     some tens of milliseconds, and asks `should_stop` or `out_of_time` in between. The slicing
     must not change the result, or an iteration budget would not repeat.
+
+    If `problem` stands in for a `stated` one with huge distances, the algorithm deals in its
+    values, and the trace holds those of the stated problem.
     """
 
     def __init__(
@@ -35,6 +40,7 @@ class Control:
         stop: threading.Event | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         constructions: Callable[[str], Algorithm] | None = None,
+        stated: Problem | None = None,
     ) -> None:
         self.seed = seed
         self.rng = np.random.default_rng(seed)
@@ -49,7 +55,8 @@ class Control:
         self.optimal = False
         """An exact algorithm sets this once its tour is proven."""
         self.trace: list[Improvement] = []
-        self._problem = problem
+        self._problem, self._stated = problem, stated or problem
+        self._best_objective = np.nan
         self._best: Tour | None = None
         self._evaluated: tuple[Tour, float] | None = None
         self._on_progress = on_progress
@@ -94,8 +101,16 @@ class Control:
         loss = self._problem.objective.loss
         if self.trace and loss(value) >= loss(self.best_objective):
             return False
-        self._best = np.array(tour, dtype=np.int64)
-        self.trace.append(Improvement(self.clock.elapsed(), self.iterations, float(value)))
+        tour, stated = np.array(tour, dtype=np.int64), float(value)
+        if self._stated is not self._problem:
+            stated = self._stated.objective.value(self._stated, self._stated.checked_tour(tour))
+            if self.trace and loss(stated - self.trace[-1].objective) > _ROUNDING * abs(stated):
+                return False
+            # The stated value can be too coarse to show the gain.
+            while self.trace and loss(stated) >= loss(self.trace[-1].objective):
+                self.trace.pop()
+        self._best, self._best_objective = tour, float(value)
+        self.trace.append(Improvement(self.clock.elapsed(), self.iterations, stated))
         return True
 
     def objective(self, tour: Tour) -> float:
@@ -112,7 +127,7 @@ class Control:
 
     @property
     def best_objective(self) -> float:
-        return self.trace[-1].objective
+        return self._best_objective
 
     def starting_tour(self, construction: str) -> Tour:
         """A tour for an improver to work on: the user's, or else that of a construction."""

@@ -13,6 +13,10 @@ EARTH_RADIUS = 6371.0088
 """The mean radius in kilometres (IUGG)."""
 GEO_RADIUS = 6378.388
 GEO_PI = 3.141592
+NEGLIGIBLE = 1e-18
+"""Once a row has less weight than this left, its further arcs are lost in rounding."""
+_ORDINARY_SPREAD = 1e4
+"""That holds while the greatest distance is at most this many times a short one."""
 
 # How a distance is computed, before rounding.
 STRAIGHT, PSEUDO, TAXICAB, CHEBYSHEV, SPHERE, MATRIX = range(6)
@@ -48,6 +52,8 @@ class Distances(NamedTuple):
     """Shape (n, 3): coordinates, or unit vectors on the sphere. Zero for a matrix."""
     matrix: Floats
     """Shape (n, n) with a zero diagonal, or (0, 0) for coordinates."""
+    negligible: float = NEGLIGIBLE
+    """The weight below which further arcs are lost in rounding. Huge entries lower it."""
 
 
 def from_coordinates(coordinates: Floats, metric: Metric) -> Distances:
@@ -75,7 +81,16 @@ def from_matrix(matrix: ArrayLike) -> Distances:
     values = square_matrix(matrix, "distance")
     if values.min() < 0:
         raise SolverError("distances must not be negative")
-    return Distances(MATRIX, UNROUNDED, 0.0, np.zeros((len(values), 3)), values)
+    points = np.zeros((len(values), 3))
+    return Distances(MATRIX, UNROUNDED, 0.0, points, values, _negligible(values))
+
+
+def _negligible(matrix: Floats) -> float:
+    sample = matrix[:: 1 + len(matrix) // 32]
+    short = np.min(sample, axis=1, where=sample > 0, initial=np.inf)
+    short = short[short < np.inf]
+    spread = float(matrix.max()) / float(np.median(short)) if len(short) else 1.0
+    return NEGLIGIBLE / max(1.0, spread / _ORDINARY_SPREAD)
 
 
 def square_matrix(matrix: ArrayLike, meaning: str) -> Floats:

@@ -9,8 +9,6 @@ from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance, rounded
 from ptsp_solver._model.distances import STRAIGHT, Distances
 
-NEGLIGIBLE = 1e-18
-"""Once a row has less weight than this left, its further arcs are lost in rounding."""
 _BLOCK = 128
 
 
@@ -41,7 +39,7 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
         x[i], y[i], z[i] = d.points[node, 0], d.points[node, 1], d.points[node, 2]
         chance[i] = p[node]
     left, sums, lengths = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
-    total = 0.0
+    total, negligible = 0.0, d.negligible
     for first in range(0, n, _BLOCK):
         rows = min(_BLOCK, n - first)
         for i in range(rows):
@@ -61,8 +59,8 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
             for i in range(rows):
                 sums[i] += left[i] * present[i] * lengths[i]
                 remaining = left[i] * (1.0 - present[i])
-                left[i] = remaining if remaining > NEGLIGIBLE else 0.0
-                alive += remaining > NEGLIGIBLE
+                left[i] = remaining if remaining > negligible else 0.0
+                alive += remaining > negligible
             if alive == 0:
                 break
         for i in range(rows):

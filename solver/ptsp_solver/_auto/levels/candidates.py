@@ -20,6 +20,8 @@ _ROWS_AT_ONCE = 8
 """Each batch of a matrix's rows breaks its ties in another way."""
 _ONE_WAY = 1.3
 """Reversing a segment is not worth trying where the way back is this much longer."""
+_MOSTLY = 0.9
+"""Nor where fewer than this share of the short arcs are allowed both ways."""
 
 
 class Candidates(NamedTuple):
@@ -44,7 +46,13 @@ def find_neighbourhood(level: Level) -> Neighbourhood:
         return Neighbourhood(successors, successors, True)
     predecessors = _choose(level, level.transposed, _pool(level, level.transposed))
     back = np.take_along_axis(level.transposed, successors.nodes[:, :3], axis=1)
-    reversible = bool(back.sum() < _ONE_WAY * successors.distances[:, :3].sum())
+    forth = successors.distances[:, :3]
+    if level.ordinary is not None:
+        # A few forbidden arcs don't make the others one-way.
+        allowed = np.maximum(back, forth) <= level.ordinary
+        if allowed.mean() > _MOSTLY:
+            back, forth = back[allowed], forth[allowed]
+    reversible = bool(back.sum() < _ONE_WAY * forth.sum())
     return Neighbourhood(successors, predecessors, reversible)
 
 

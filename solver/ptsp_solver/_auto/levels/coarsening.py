@@ -51,9 +51,9 @@ def coarsen(level: Level, near: Neighbourhood, rng: np.random.Generator) -> Coar
     share = p[first] / (p[first] + added)
     points = share[:, None] * level.points[first] + (1 - share[:, None]) * level.points[second]
     matrix = np.empty((len(first),) * 2 if level.norm == MATRIX else (0, 0), np.float32)
-    _blend(level.matrix, members, share, matrix)
+    _blend(level.mergeable, members, share, matrix)
     merged = np.minimum(p[first] + added * (1 - p[first]), 1)
-    coarse = replace(level, p=merged, points=points, matrix=matrix, offset=0.0)
+    coarse = replace(level, p=merged, points=points, matrix=matrix, offset=0.0, ordinary=None)
     return Coarsening(coarse, inherit_neighbourhood(coarse, near, members, group), group)
 
 
@@ -61,7 +61,10 @@ def _partners(level: Level, near: Neighbourhood, rng: np.random.Generator) -> No
     """For each node the one that it merges with, or else itself."""
     p, nodes = level.p, near.successors.nodes[:, :_PARTNERS]
     # Ward's criterion, with noise: prefer the merges that move little weight a short way.
-    cost = near.successors.distances[:, :_PARTNERS] ** 2 / (1 / p[:, None] + 1 / p[nodes])
+    lengths = near.successors.distances[:, :_PARTNERS]
+    if level.ordinary is not None:
+        lengths = np.take_along_axis(level.mergeable, nodes, axis=1)
+    cost = lengths**2 / (1 / p[:, None] + 1 / p[nodes])
     cost *= rng.uniform(1, _NOISE, cost.shape)
     cheap = np.flatnonzero(cost <= _SPREAD * np.partition(cost[:, 0], level.n // 2)[level.n // 2])
     order = cheap[np.argsort(cost.ravel()[cheap])]

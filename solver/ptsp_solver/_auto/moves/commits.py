@@ -1,10 +1,10 @@
 """Valuing, keeping and taking back the changes to a tour, in time that follows their size."""
 
-from ptsp_solver._auto.moves.tour import UNKNOWN, VALUE_TAIL, WorkingTour, mark, place
+from ptsp_solver._auto.moves.tour import UNKNOWN, WorkingTour, mark, place
 from ptsp_solver._auto.moves.windows import onward
 from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, first_only, load, store, total
-from ptsp_solver._compiler.structs import Nodes, Single
+from ptsp_solver._compiler.structs import Nodes
 
 
 @linked_kernel(release_gil=False)
@@ -33,7 +33,7 @@ def change(tour: WorkingTour) -> float:
     for k in range(tour.change_count):
         block = tour.changes[k]
         first = block * WIDTH
-        rows, length = onward(tour, first, 1, Single(VALUE_TAIL))
+        rows, length = onward(tour, first, 1, tour.value_tail)
         tour.longest_row = max(tour.longest_row, length)
         tour.trial_value[block] = total(first_only(rows * load(tour.p, first), tour.n - first))
         difference += float(tour.trial_value[block]) - float(tour.block_value[block])

@@ -50,6 +50,8 @@ class WorkingTour(Struct):
     """The weight at which the windows of a move are cut off."""
     filter_tail: Single
     """The same, for filters."""
+    value_tail: Single
+    """The same, for the rows of `value`."""
 
     value: float
     """The expected length at the last commit."""
@@ -73,7 +75,7 @@ class WorkingTour(Struct):
 
 
 def new_working_tour(level: Level) -> WorkingTour:
-    n, reach = level.n, level.reach(VALUE_TAIL)
+    n, reach = level.n, level.reach(VALUE_TAIL * level.depth())
     margin, blocks = reach + MARGIN, -(-n // WIDTH)
 
     def padded(dtype: type) -> np.ndarray:
@@ -92,6 +94,7 @@ def new_working_tour(level: Level) -> WorkingTour:
         **{name: padded(np.float32) for name in ("x", "y", "z", "p", "crossing", "kept_crossing")},
         **{name: padded(np.int32) for name in ("node", "kept_node", "position", "buffer")},
         reach=reach,
+        value_tail=VALUE_TAIL,
         block_value=np.zeros(blocks, np.float32),
         trial_value=np.zeros(blocks, np.float32),
         changed=np.zeros(blocks, np.uint8),

@@ -12,7 +12,7 @@ from ptsp_solver._auto.moves.commits import commit_or_undo, start_from
 from ptsp_solver._auto.moves.crossover import begin_mating, new_crossover
 from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin
 from ptsp_solver._auto.moves.state import new_search_state
-from ptsp_solver._auto.moves.tour import new_working_tour
+from ptsp_solver._auto.moves.tour import VALUE_TAIL, new_working_tour
 from ptsp_solver._auto.population.threads import UNLIMITED, Worker
 from ptsp_solver._compiler.structs import Nodes
 
@@ -20,6 +20,8 @@ _SLICE = 1_000_000
 """The work between two looks at the clock: a few milliseconds."""
 _CALL = 5_000
 """What a task costs in Python, as work. It is counted so that work stays in step with time."""
+_DEPTH_SLACK = 2
+"""Windows are refitted to huge entries once their depth is off by this factor."""
 _NO_CROSSOVER = new_crossover(0)
 _TRIES, _WINS, _REFERENCE_NODES = 0.025, 2, 800
 """A mating ends after _TRIES children a node, or after _WINS better ones at the reference size,
@@ -52,6 +54,7 @@ class Searcher:
         self.working = new_working_tour(level)
         self.search = new_search_state(level, near, worker.rng)
         self._crossover = new_crossover(level.n) if mates else _NO_CROSSOVER
+        self._level, self._depth = level, 1.0
         self._set(_QUICK)
 
     @property
@@ -71,6 +74,7 @@ class Searcher:
     def start(self, tour: Nodes) -> None:
         start_from(self.working, tour)
         commit_or_undo(self.working, True)
+        self._follow_huge_entries()
 
     def descend(self) -> None:
         """Look at every node, and go on until no move has queued any."""
@@ -110,7 +114,9 @@ class Searcher:
 
     def _set(self, precision: _Precision) -> None:
         working, search = self.working, self.search
-        working.tail, working.filter_tail = map(np.float32, precision[:2])
+        self._precision = precision
+        working.tail = np.float32(precision.tail * self._depth)
+        working.filter_tail = np.float32(precision.filter_tail)
         search.tolerance = np.float32(0 if working.certain else precision.tolerance)
         search.queue_weights = np.array(precision.queue_weights, np.float32)
 
@@ -128,3 +134,21 @@ class Searcher:
             working.work = 0
         worker.work += _CALL
         commit_or_undo(working, task == DESCEND)
+        self._follow_huge_entries()
+
+    def _follow_huge_entries(self) -> None:
+        """Fit the windows to the tour: the rarer its huge arcs, the farther they must be seen."""
+        working, level = self.working, self._level
+        if level.ordinary is None:
+            return
+        # A running total keeps the rounding error of a huge value that it once had.
+        working.value = float(working.block_value.sum(dtype=np.float64))
+        depth = level.depth(working.value * self.search.spacing / working.n)
+        if working.certain or 1 / _DEPTH_SLACK < depth / self._depth < _DEPTH_SLACK:
+            return
+        self._depth, working.longest_row = depth, 0
+        working.value_tail = np.float32(VALUE_TAIL * depth)
+        self._set(self._precision)
+        start_from(working, self.tour)
+        commit_or_undo(working, True)
+        working.value = float(working.block_value.sum(dtype=np.float64))
