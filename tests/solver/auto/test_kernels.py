@@ -1,5 +1,7 @@
 """The float32 kernels against the float64 objective."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -46,8 +48,10 @@ def searching(problem, rng):
 FORMS = ["euclidean", "haversine", "manhattan", "max_3d", "symmetric", "two-way", "one-way"]
 
 
+@pytest.mark.parametrize(("fine", "legs"), [(True, 1e-3), (False, 3e-2)])
 @given(st.sampled_from(FORMS), st.integers(4, 150), st.integers(0, 9999))
-def test_a_delta_is_the_difference_of_two_evaluations(form, n, seed):
+def test_a_delta_is_the_difference_of_two_evaluations(fine, legs, form, n, seed):
+    """The error allowed, in mean legs, is ten times the weight that a window leaves out."""
     rng = np.random.default_rng(seed)
     problem = random_problem(rng, n, form)
     searcher = searching(problem, rng)
@@ -59,10 +63,10 @@ def test_a_delta_is_the_difference_of_two_evaluations(form, n, seed):
     ]
     old = searcher.tour
     new = [old[(start + step * i) % n] for start, step, length in (z, b, c) for i in range(length)]
-    with searcher.precisely():
+    with searcher.precisely() if fine else nullcontext():
         delta = delta_of_move(searcher.working, searcher.search, z, x, y, b, c)
     before, after = objective(problem, old), objective(problem, new)
-    assert delta == pytest.approx(after - before, abs=1e-3 * before / problem.p.sum())
+    assert delta == pytest.approx(after - before, abs=legs * before / problem.p.sum())
     assert objective(problem, searcher.tour) == pytest.approx(after, rel=1e-12)
     commit_or_undo(searcher.working, False)
     assert searcher.tour.tolist() == old.tolist()

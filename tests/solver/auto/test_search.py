@@ -55,6 +55,22 @@ def test_points_on_a_circle_are_visited_in_order(form, p):
     assert solve(problem, iterations=500).objective == pytest.approx(best, rel=1e-5)
 
 
+@pytest.mark.parametrize("p", [0.1, 0.5, 1, np.random.default_rng(0).uniform(0.05, 1, 150)])
+def test_the_known_optimum_of_a_road_network_without_loops(p):
+    """A day drives each road of a tree twice if it has customers on both sides. No tour does less,
+    and a depth-first order does no more. Nearest neighbours don't find that order."""
+    rng, n = np.random.default_rng(0), 150
+    beyond = np.eye(n, dtype=bool)  # By road, which is named after its far end, and by node.
+    for node in range(1, n):
+        beyond[:, node] |= beyond[:, rng.integers(max(0, node - 20), node)]
+    lengths = rng.uniform(1, 100, n)
+    matrix = np.einsum("r,rab->ab", lengths, beyond[:, :, None] != beyond[:, None])
+    far, near = (1 - np.where(side, 1 - p, 1).prod(axis=1) for side in (beyond, ~beyond))
+    optimum, problem = 2 * lengths @ (far * near), Problem(matrix=matrix, p=p)
+    assert solve(problem, "nearest-neighbor").objective > 1.005 * optimum
+    assert solve(problem, iterations=1000).objective == pytest.approx(optimum, rel=1e-5)
+
+
 @pytest.mark.parametrize("metric", sorted(set(Metric) - {Metric.EXPLICIT, Metric.NONE}))
 def test_a_metric_does_as_well_as_its_matrix(metric):
     points = np.random.default_rng(3).uniform(-85, 85, (60, 3)) * [1, 1, 0.3]

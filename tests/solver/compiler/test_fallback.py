@@ -1,6 +1,8 @@
 """The solver under a Numba that has renamed its private parts, or that may not compile."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -121,3 +123,14 @@ for call in calls:
 
 def test_everything_that_computes_is_refused_without_the_compiler(printed):
     assert set(printed(WITHOUT_JIT, NUMBA_DISABLE_JIT="1")) == {"True"}
+
+
+def test_an_experiments_worker_gives_the_same_reason(customers, db, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    file = customers.with_name("trial.toml")
+    file.write_text("name = 'trial'\ninstances = ['customers.csv']\n[[algorithms]]\nname = 'auto'")
+    command = [sys.executable, "-m", "ptsp_sql", "experiment", "run", file, "--jobs", "1"]
+    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert ended.returncode == 1
+    assert "NUMBA_DISABLE_JIT" in ended.stdout + ended.stderr
+    assert "Traceback" not in ended.stderr
