@@ -85,9 +85,9 @@ def test_forbidden_arcs_off_the_best_tour_leave_it_the_best(mark, share, symmetr
 
 def test_one_way_links_are_not_traded_for_shorter_arcs():
     """Only the order 0, 1, 2 … gets by with one forbidden arc, and it zigzags."""
-    side = np.arange(12) % 2
-    matrix = np.where(np.tri(12, k=-1), 1e9, 1 + 10 * (side[:, None] != side))
-    assert solve(Problem(matrix=matrix), iterations=300).objective == 1e9 + 11 * 11
+    side = np.arange(9) % 2
+    matrix = np.where(np.tri(9, k=-1), 1e9, 1 + 10 * (side[:, None] != side))
+    assert solve(shrink(Problem(matrix=matrix), 4).problem).tour.tolist() == list(range(9))
 
 
 def test_the_ends_of_a_forbidden_arc_are_kept_as_far_apart_as_pays():

@@ -1,8 +1,9 @@
 """The decorators that compile a function on its first use. Each works bare, or with `Options`.
 
 Python calls a *kernel*. A *subroutine* is called by compiled code alone, which spares it a wrapper
-that would take longer to compile than the function itself. *Linked* ones are for a deep tree of
-small functions: a kernel is optimised once, as one unit with all its subroutines.
+that would take longer to compile than the function itself; a call from Python may crash. *Linked*
+ones are for a deep tree of small functions: a kernel is optimised once, as one unit with all its
+subroutines.
 """
 
 from collections.abc import Callable

@@ -25,9 +25,10 @@ _MOST_TABULATED = 2000
 """Up to this many nodes, far points are dealt with in a matrix, where nothing is distorted."""
 _DETOURS = 16
 """A detour leads through one of this many nearest nodes."""
-_DOMINANT_RATIO, _DOMINANT_SHARE = 1000, 0.15
-"""With this share of arcs so many times the ordinary ones, skipping absent nodes often meets one.
-They then make up the objective, and coarser levels must see them as they are."""
+_DOMINANT_RATIO, _DOMINANT_SHARE = 1000, 0.1
+"""Where arcs this many times the ordinary ones are more than this share times p of all, a leg that
+skips absent nodes often meets one. They make up the objective then, so coarse levels must see them.
+"""
 _LEAST_DEPTH, _MOST_DISTANCE = 1e-28, 1e33
 """Both keep sums within the range of float32."""
 
@@ -74,7 +75,7 @@ class Level:
         if self.ordinary is None:
             return self.matrix
         huge = self.matrix > _DOMINANT_RATIO * self.ordinary
-        if self.mean_p < 1 and huge.mean() > _DOMINANT_SHARE:
+        if self.mean_p < 1 and huge.mean() > _DOMINANT_SHARE * self.mean_p:
             return self.matrix / np.float32(self.longest / _SAFE_EXTENTS[1])
         ceiling = np.float32(_ISLAND_RATIO * self.ordinary)
         capped = np.minimum(self.matrix, ceiling)
