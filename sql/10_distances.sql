@@ -1,29 +1,25 @@
 -- Distances under every metric. TSPLIB rounds halves up, which a cast to an integer doesn't.
 
-CREATE OR REPLACE MACRO _geo_radians(v) AS
-    3.141592::DOUBLE * (trunc(v) + 5 * (v - trunc(v)) / 3) / 180;
-COMMENT ON MACRO _geo_radians IS 'Internal. An angle written as degrees.minutes, in radians, with TSPLIB''s value of pi.';
-
-CREATE OR REPLACE MACRO _central_angle(lat_a, lat_b, lon_gap) AS
-    2 * asin(least(1, sqrt(sin((lat_a - lat_b) / 2) ** 2 + cos(lat_a) * cos(lat_b) * sin(lon_gap / 2) ** 2)));
-COMMENT ON MACRO _central_angle IS 'Internal. The angle between two points of a sphere, all in radians.';
-
-CREATE OR REPLACE MACRO _squared(v) AS v * v;
-COMMENT ON MACRO _squared IS 'Internal. The square of a number: exact, and quicker than a power.';
-
-CREATE OR REPLACE MACRO _planar(x1, y1, x2, y2) AS sqrt(_squared(x1 - x2) + _squared(y1 - y2));
-COMMENT ON MACRO _planar IS 'Internal. The straight distance between two points of a plane.';
-
+-- It calls no other macro, so that it also works in a store that is attached under an alias.
+-- A product is exact, and quicker than a power.
 CREATE OR REPLACE MACRO metric_distance(metric, x1, y1, z1, x2, y2, z2) AS
     CASE metric
-        WHEN 'euclidean' THEN sqrt(_squared(x1 - x2) + _squared(y1 - y2) + coalesce(_squared(z1 - z2), 0))
-        WHEN 'euc_2d' THEN floor(_planar(x1, y1, x2, y2) + 0.5)
-        WHEN 'haversine' THEN 6371.0088::DOUBLE * _central_angle(radians(y1), radians(y2), radians(x1 - x2))
-        WHEN 'ceil_2d' THEN ceil(_planar(x1, y1, x2, y2))
-        WHEN 'att' THEN ceil(sqrt((_squared(x1 - x2) + _squared(y1 - y2)) / 10))
-        WHEN 'geo' THEN floor(6378.388::DOUBLE * _central_angle(
-            _geo_radians(x1), _geo_radians(x2), _geo_radians(y1) - _geo_radians(y2)) + 1)
-        WHEN 'euc_3d' THEN floor(sqrt(_squared(x1 - x2) + _squared(y1 - y2) + coalesce(_squared(z1 - z2), 0)) + 0.5)
+        WHEN 'euclidean' THEN sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2) + coalesce((z1 - z2) * (z1 - z2), 0))
+        WHEN 'euc_2d' THEN floor(sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2)) + 0.5)
+        WHEN 'haversine' THEN 6371.0088::DOUBLE * (2 * asin(least(1, sqrt(
+            sin((radians(y1) - radians(y2)) / 2) ** 2
+            + cos(radians(y1)) * cos(radians(y2)) * sin(radians(x1 - x2) / 2) ** 2))))
+        WHEN 'ceil_2d' THEN ceil(sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2)))
+        WHEN 'att' THEN ceil(sqrt(((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2)) / 10))
+        -- The same formula, for angles written as degrees.minutes, and with TSPLIB's value of pi.
+        WHEN 'geo' THEN floor(6378.388::DOUBLE * (2 * asin(least(1, sqrt(
+            sin((3.141592::DOUBLE * (trunc(x1) + 5 * (x1 - trunc(x1)) / 3) / 180
+                - 3.141592::DOUBLE * (trunc(x2) + 5 * (x2 - trunc(x2)) / 3) / 180) / 2) ** 2
+            + cos(3.141592::DOUBLE * (trunc(x1) + 5 * (x1 - trunc(x1)) / 3) / 180)
+            * cos(3.141592::DOUBLE * (trunc(x2) + 5 * (x2 - trunc(x2)) / 3) / 180)
+            * sin((3.141592::DOUBLE * (trunc(y1) + 5 * (y1 - trunc(y1)) / 3) / 180
+                - 3.141592::DOUBLE * (trunc(y2) + 5 * (y2 - trunc(y2)) / 3) / 180) / 2) ** 2)))) + 1)
+        WHEN 'euc_3d' THEN floor(sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2) + coalesce((z1 - z2) * (z1 - z2), 0)) + 0.5)
         WHEN 'manhattan' THEN abs(x1 - x2) + abs(y1 - y2) + coalesce(abs(z1 - z2), 0)
         WHEN 'man_2d' THEN floor(abs(x1 - x2) + abs(y1 - y2) + 0.5)
         WHEN 'man_3d' THEN floor(abs(x1 - x2) + abs(y1 - y2) + coalesce(abs(z1 - z2), 0) + 0.5)

@@ -1,22 +1,39 @@
--- The expected length of a tour (Jaillet, 1985).
+-- The expected length of a tour (Jaillet, 1985), arranged for speed.
 --
--- With q = 1 - p, the arc from position i to position j is driven with probability
--- p(i) · p(j) · Π q over the nodes between. A row of that sum is folded from its far end, as
--- acc = p(j) · d(i, j) + q(j) · acc, which needs no logarithm at p = 1 and no division.
+-- Read "The definition" in docs/sql.md first: it is the same sum as one plain query, and the tests
+-- compare the two. With q = 1 - p, it says that
 --
--- Lists named *_twice hold two laps of the tour, so that no position wraps around. A tour stays
--- one row here, which lets a filter or join on its ids act before any arithmetic.
--- Lambdas index their lists: a slice there would copy the whole list for each element.
+--     expected length = Σ over positions i, and the n - 1 positions j that follow i, of
+--                       d(i, j) · p(i) · p(j) · (Π q over the positions between i and j).
 --
--- DuckDB hands the ids of a caller's join down only to the streamed side of each join below it, and
--- streams the side that it takes for larger. unnest(list(…)) changes no row, but is taken for one
--- row, which settles that choice for a store of any shape.
+-- The terms of one i are called a row. This file departs from the plain query in three ways.
+--
+-- 1. A row is summed backwards, from its last j to i + 1, as acc = p(j) · d(i, j) + q(j) · acc
+--    (Horner's rule), and then multiplied by p(i). No product of q is ever formed.
+-- 2. A row ends where Π q has fallen below 1e-18, since later terms are lost in rounding.
+-- 3. A tour stays one row of a table, with its nodes and probabilities in lists. So a filter or a
+--    join on its ids acts before any arithmetic. Lists named *_twice hold two laps of the tour,
+--    so that j never wraps around.
+--
+-- The steps are: _pairs chooses tours and scenarios, _laps puts the probabilities in tour order,
+-- _laps_on_points and _laps_on_matrices add the distances, and _expected_lengths sums the rows.
+-- They are macros, since DuckDB would compute a view that two branches share for all tours. They
+-- have no WITH, which DuckDB 1.4.0 and 1.4.1 lose from a stored macro.
+--
+-- Before DuckDB 2.0, a lambda of list_reduce reads another row's columns, in silence, once a shorter
+-- list has ended. So each such lambda uses only its arguments, or has lists of one length.
+--
+-- Two idioms recur. Lambdas index their lists, since a slice there would copy the whole list for
+-- each element. And unnest(list(…)) returns its rows unchanged, but the optimiser estimates them
+-- as one row. It then builds a join's hash table from that side and scans the other, and only the
+-- scanned side is filtered early by the ids of a caller's join.
 
--- For each block of 16 positions, the number of blocks after it over which Π q is lost in
--- rounding. The search stops growing its answer once that suffices or covers the tour.
+-- block_q holds Π q for each block of 16 positions. For each block, this counts the following
+-- blocks that it takes to bring their product below 1e-18, or to cover the tour. The count starts
+-- at 1 and grows by a third at each attempt; 48 attempts cover twenty million nodes.
 CREATE OR REPLACE MACRO _blocks_ahead(block_q, n) AS
     list_transform(range(1, (n + 15) // 16 + 1), lambda block: list_reduce(
-        range(8 + 4 * ceil(ln(n))::BIGINT),
+        range(48),
         lambda blocks, attempt: CASE
             WHEN 16 * blocks >= n THEN blocks
             WHEN list_product([block_q[k] FOR k IN range(block + 1, block + blocks + 1)]) < 1e-18 THEN blocks
@@ -25,114 +42,129 @@ CREATE OR REPLACE MACRO _blocks_ahead(block_q, n) AS
         1::BIGINT));
 COMMENT ON MACRO _blocks_ahead IS 'Internal. How far the rows of an expected length reach, in blocks of 16 positions.';
 
+-- The nearest of: a whole lap, the depth, and the end of the last block that counts.
 CREATE OR REPLACE MACRO _row_end(i, n, blocks_ahead, depth) AS
     least(i + n - 1, i + depth + 1, 16 * ((i + 15) // 16 + blocks_ahead[(i + 15) // 16]));
 COMMENT ON MACRO _row_end IS 'Internal. The last position that an arc from position i enters. A NULL depth sets no limit.';
 
-CREATE OR REPLACE MACRO _fold(acc, p, distance) AS (1 - p) * acc + p * distance;
-COMMENT ON MACRO _fold IS 'Internal. The expected distance to the next visited node, if one more node stands in front.';
+CREATE OR REPLACE MACRO _planar(x1, y1, x2, y2) AS sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2));
+COMMENT ON MACRO _planar IS 'Internal. The straight distance between two points of a plane.';
 
--- A macro, not a view: the optimiser would compute a view that two branches share for all tours.
-CREATE OR REPLACE MACRO _laps(on_matrix, every, tour, scenario) AS TABLE
-WITH chosen AS NOT MATERIALIZED (
-    SELECT instance_id, metric, n
-    FROM instances
-    WHERE problem = 'ptsp' AND (on_matrix IS NULL OR (metric = 'explicit') = on_matrix)
-),
-small_scenarios AS (
-    SELECT unnest(list(s), max_depth := 2)
-    FROM (SELECT scenario_id, probabilities, chosen.* FROM scenarios JOIN chosen USING (instance_id)) AS s
-),
-small_tours AS (
-    SELECT unnest(list(tour_id)) AS tour_id, unnest(list(instance_id)) AS instance_id
-    FROM tours
-    SEMI JOIN chosen USING (instance_id)
-),
--- A caller's tour_id thins out the first list, and its scenario_id the second.
-two_lists AS (
+-- stops has the probability and the distance of each position of a row, last first.
+CREATE OR REPLACE MACRO _fold(stops) AS
+    list_reduce(
+        stops,
+        lambda acc, stop: {'p': stop['p'], 'distance': (1 - stop['p']) * acc['distance'] + stop['p'] * stop['distance']},
+        {'p': 0::DOUBLE, 'distance': 0::DOUBLE})['distance'];
+COMMENT ON MACRO _fold IS 'Internal. The expected distance from a position to the next visited one.';
+
+-- on_matrix chooses the instances with a matrix, those without, or if it is NULL both. With every,
+-- all their pairs are given, and else only that of tour and scenario.
+--
+-- One join can be filtered early on only one side. So every pair is listed twice: by a scan of
+-- tours, which a caller's tour_id thins out, and by a scan of scenarios, which its scenario_id
+-- thins out. The caller wants the pairs that are left in both.
+CREATE OR REPLACE MACRO _pairs(on_matrix, every, tour, scenario) AS TABLE
+SELECT tour_id, scenario_id, any_value(COLUMNS(* EXCLUDE (tour_id, scenario_id))), count(*) AS lists
+FROM (
     SELECT tour_id, scenario_id, instance_id, metric, n, nodes, list_select(probabilities, nodes) AS p
     FROM tours
-    JOIN small_scenarios USING (instance_id)
+    JOIN (
+        SELECT unnest(list({'scenario_id': scenario_id, 'probabilities': probabilities, 'instance_id': instance_id, 'metric': metric, 'n': n}), max_depth := 2)
+        FROM scenarios
+        JOIN instances USING (instance_id)
+        WHERE problem = 'ptsp' AND (on_matrix IS NULL OR (metric = 'explicit') = on_matrix)
+    ) USING (instance_id)
     WHERE every OR (tour_id = tour AND scenario_id = scenario)
     UNION ALL BY NAME
     SELECT tour_id, scenario_id
     FROM scenarios
-    JOIN small_tours USING (instance_id)
+    JOIN (
+        SELECT unnest(list(tour_id)) AS tour_id, unnest(list(instance_id)) AS instance_id
+        FROM tours
+        JOIN instances USING (instance_id)
+        WHERE problem = 'ptsp' AND (on_matrix IS NULL OR (metric = 'explicit') = on_matrix)
+    ) USING (instance_id)
     WHERE every
-),
-pairs AS (
-    SELECT tour_id, scenario_id, any_value(COLUMNS(* EXCLUDE (tour_id, scenario_id))), count(*) AS lists
-    FROM two_lists
-    GROUP BY tour_id, scenario_id
-),
-laps AS (
-    -- Keeps the pairs that are left in both. A WHERE would lower the estimate of their number.
-    SELECT
-        tour_id, scenario_id, instance_id, metric, unnest(CASE WHEN lists = 2 OR NOT every THEN [n] ELSE [] END) AS n,
-        nodes || nodes AS nodes_twice, p || p AS p_twice
-    FROM pairs
-),
-blocks AS (
+)
+GROUP BY tour_id, scenario_id;
+COMMENT ON MACRO TABLE _pairs IS 'Internal. Every tour with each scenario of its instance, or one such pair.';
+
+CREATE OR REPLACE MACRO _laps(on_matrix, every, tour, scenario) AS TABLE
+SELECT * EXCLUDE (block_q), _blocks_ahead(block_q, n) AS blocks_ahead
+FROM (
     SELECT *, list_transform(range(1, 2 * n + 1, 16), lambda i:
         list_product([1 - p_twice[k] FOR k IN range(i, i + 16)])) AS block_q
-    FROM laps
-)
-SELECT * EXCLUDE (block_q), _blocks_ahead(block_q, n) AS blocks_ahead
-FROM blocks;
-COMMENT ON MACRO TABLE _laps IS 'Internal. Every tour under each scenario of its instance, or one such pair, as lists in tour order.';
+    FROM (
+        -- The unnest drops unwanted pairs. A WHERE would lower the optimiser's estimate of their
+        -- number, and it would then scan the other side of the next join.
+        SELECT
+            tour_id, scenario_id, instance_id, metric, unnest(CASE WHEN lists = 2 OR NOT every THEN [n] ELSE [] END) AS n,
+            nodes || nodes AS nodes_twice, p || p AS p_twice
+        FROM _pairs(on_matrix, every, tour, scenario)
+    )
+);
+COMMENT ON MACRO TABLE _laps IS 'Internal. The nodes and probabilities of _pairs, as lists over two laps of the tour.';
 
+-- list() collects rows in any order, and place[k] says where that of node k is. Sorting the node
+-- numbers alone is much quicker than an ordered aggregate.
+CREATE OR REPLACE MACRO _laps_on_points(every, tour, scenario) AS TABLE
+SELECT
+    laps.*,
+    list_select(xs, list_select(place, nodes_twice)) AS x,
+    list_select(ys, list_select(place, nodes_twice)) AS y,
+    list_select(zs, list_select(place, nodes_twice)) AS z
+FROM _laps(false, every, tour, scenario) AS laps
+JOIN (
+    SELECT unnest(list(points), max_depth := 2)
+    FROM (
+        SELECT instance_id, list_grade_up(list(node)) AS place, list(x) AS xs, list(y) AS ys, list(z) AS zs
+        FROM nodes
+        WHERE instance_id IN (SELECT instance_id FROM scenarios)
+        GROUP BY instance_id
+    ) AS points
+) USING (instance_id);
+COMMENT ON MACRO TABLE _laps_on_points IS 'Internal. The _laps of instances without a matrix, with the coordinates at each position.';
+
+-- The distance from position i to node k is cell[row_start[i] + k]. The xor is a test of equality
+-- that the optimiser doesn't recognise: a hash join would copy the whole matrix for each tour.
+CREATE OR REPLACE MACRO _laps_on_matrices(every, tour, scenario) AS TABLE
+SELECT laps.*, cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
+FROM _laps(true, every, tour, scenario) AS laps
+JOIN (
+    SELECT unnest(list(cells), max_depth := 2)
+    FROM (
+        SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell
+        FROM matrices
+        WHERE kind = 'distance' AND instance_id IN (
+            SELECT instance_id FROM instances JOIN scenarios USING (instance_id)
+            WHERE metric = 'explicit' AND problem = 'ptsp')
+        GROUP BY instance_id
+    ) AS cells
+) AS cells ON xor(laps.instance_id, cells.instance_id) = 0;
+COMMENT ON MACRO TABLE _laps_on_matrices IS 'Internal. The _laps of instances with a matrix, which is given as one list.';
+
+-- depth becomes the column deepest, since DuckDB 1.4 doesn't find a caller's column from inside a
+-- lambda. In the first branch, a is (i, the x, y and z at position i, the row's last j).
 CREATE OR REPLACE MACRO _expected_lengths(depth, every, tour, scenario) AS TABLE
-WITH points AS (
-    -- Sorting the node numbers alone is much quicker than an ordered aggregate.
-    SELECT instance_id, list_grade_up(list(node)) AS place, list(x) AS xs, list(y) AS ys, list(z) AS zs
-    FROM nodes
-    WHERE instance_id IN (SELECT instance_id FROM scenarios)
-    GROUP BY instance_id
-),
-on_points AS (
-    SELECT
-        -- A DuckDB 1.4 client doesn't find a caller's column from inside a lambda.
-        laps.*, depth AS deepest,
-        list_select(xs, list_select(place, nodes_twice)) AS x,
-        list_select(ys, list_select(place, nodes_twice)) AS y,
-        list_select(zs, list_select(place, nodes_twice)) AS z
-    FROM _laps(false, every, tour, scenario) AS laps
-    JOIN (SELECT unnest(list(points), max_depth := 2) FROM points) USING (instance_id)
-),
-cells AS (
-    SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell
-    FROM matrices
-    WHERE kind = 'distance' AND instance_id IN (
-        SELECT instance_id FROM instances SEMI JOIN scenarios USING (instance_id)
-        WHERE metric = 'explicit' AND problem = 'ptsp')
-    GROUP BY instance_id
-),
-on_cells AS (
-    -- Not an equality, since a hash join would copy the whole matrix for each tour.
-    SELECT laps.*, depth AS deepest, cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
-    FROM _laps(true, every, tour, scenario) AS laps
-    JOIN (SELECT unnest(list(cells), max_depth := 2) FROM cells) AS cells ON xor(laps.instance_id, cells.instance_id) = 0
-)
 SELECT tour_id, scenario_id, list_sum(list_transform(
     list_zip(range(1, n + 1), x[:n], y[:n], z[:n], [_row_end(i, n, blocks_ahead, deepest) FOR i IN range(1, n + 1)]),
-    -- Choosing the metric for each arc takes as long as the rest, so the usual two have their own fold.
-    lambda a: p_twice[a[1]] * CASE
-        WHEN metric = 'euclidean' AND a[4] IS NULL THEN list_reduce(range(a[5], a[1], -1), lambda acc, j:
-            _fold(acc, p_twice[j::BIGINT], _planar(a[2], a[3], x[j::BIGINT], y[j::BIGINT])), 0::DOUBLE)
-        WHEN metric = 'euc_2d' THEN list_reduce(range(a[5], a[1], -1), lambda acc, j:
-            _fold(acc, p_twice[j::BIGINT], floor(_planar(a[2], a[3], x[j::BIGINT], y[j::BIGINT]) + 0.5)), 0::DOUBLE)
-        ELSE list_reduce(range(a[5], a[1], -1), lambda acc, j:
-            _fold(acc, p_twice[j::BIGINT], metric_distance(metric, a[2], a[3], a[4], x[j::BIGINT], y[j::BIGINT], z[j::BIGINT])), 0::DOUBLE)
-    END)) AS expected_length
-FROM on_points
+    -- Choosing the metric for each arc takes as long as the rest, so the usual two have their own branch.
+    lambda a: p_twice[a[1]] * _fold(CASE
+        WHEN metric = 'euclidean' AND a[4] IS NULL THEN list_transform(range(a[5], a[1], -1), lambda j:
+            {'p': p_twice[j], 'distance': _planar(a[2], a[3], x[j], y[j])})
+        WHEN metric = 'euc_2d' THEN list_transform(range(a[5], a[1], -1), lambda j:
+            {'p': p_twice[j], 'distance': floor(_planar(a[2], a[3], x[j], y[j]) + 0.5)})
+        ELSE list_transform(range(a[5], a[1], -1), lambda j:
+            {'p': p_twice[j], 'distance': metric_distance(metric, a[2], a[3], a[4], x[j], y[j], z[j])})
+    END))) AS expected_length
+FROM (SELECT *, depth AS deepest FROM _laps_on_points(every, tour, scenario))
 UNION ALL
 SELECT tour_id, scenario_id, list_sum(list_transform(
     row_start,
-    lambda start, i: p_twice[i] * list_reduce(
-        range(_row_end(i, n, blocks_ahead, deepest), i, -1),
-        lambda acc, j: _fold(acc, p_twice[j::BIGINT], cell[start + nodes_twice[j::BIGINT]]),
-        0::DOUBLE)))
-FROM on_cells;
+    lambda start, i: p_twice[i] * _fold(list_transform(range(_row_end(i, n, blocks_ahead, deepest), i, -1), lambda j:
+        {'p': p_twice[j], 'distance': cell[start + nodes_twice[j]]}))))
+FROM (SELECT *, depth AS deepest FROM _laps_on_matrices(every, tour, scenario));
 COMMENT ON MACRO TABLE _expected_lengths IS 'Internal. The expected lengths of _laps, from the arcs that skip at most depth nodes.';
 
 -- The arguments get names of their own first, or a caller's tour_id would mean the inner column.

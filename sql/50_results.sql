@@ -4,9 +4,21 @@ CREATE OR REPLACE MACRO loss(problem, objective) AS
     CASE problem WHEN 'hppit' THEN -objective ELSE objective END;
 COMMENT ON MACRO loss IS 'The objective with the sign that makes lower better, for ordering runs of either problem.';
 
+-- Two sums over equally good tours may differ in their last digits, and that is no gap.
+-- It doesn't call loss, so that it also works in a store that is attached under an alias.
 CREATE OR REPLACE MACRO percent_gap(problem, objective, reference) AS
-    CASE WHEN objective = reference THEN 0 ELSE 100 * loss(problem, objective - reference) / nullif(abs(reference), 0) END;
-COMMENT ON MACRO percent_gap IS 'By how many percent an objective is worse than a reference value; negative if it is better.';
+    CASE
+        WHEN objective = reference OR abs((objective - reference) / reference) < 5e-11 THEN 0
+        ELSE CASE problem WHEN 'hppit' THEN -100 ELSE 100 END * (objective - reference) / nullif(abs(reference), 0)
+    END;
+COMMENT ON MACRO percent_gap IS 'By how many percent an objective is worse than a reference value; negative if it is better, and 0 if they agree to ten digits.';
+
+CREATE OR REPLACE MACRO _settled(gap) AS round(gap, 8) + 0::DOUBLE;  -- The sum turns -0 into 0.
+COMMENT ON MACRO _settled IS 'Internal. A gap without the digits in which two sums over the same tour may differ.';
+
+CREATE OR REPLACE MACRO _spread(objective) AS
+    CASE WHEN stddev_samp(objective) < 5e-11 * abs(max(objective)) THEN 0 ELSE stddev_samp(objective) END;
+COMMENT ON MACRO _spread IS 'Internal. The sample standard deviation of a group, which is 0 if the objectives agree to ten digits.';
 
 CREATE OR REPLACE MACRO _configuration(algorithm, parameters, time_limit, iteration_limit, threads) AS
     concat_ws(' ',
@@ -56,7 +68,7 @@ WITH summaries AS (
         loss(problem, min(loss(problem, objective))) AS best,
         favg(objective) AS mean,
         loss(problem, max(loss(problem, objective))) AS worst,
-        stddev_samp(objective) AS spread,
+        _spread(objective) AS spread,
         avg(seconds) AS mean_seconds,
         arg_min(tour_id, (loss(problem, objective), run_id)) AS best_tour_id
     FROM results
@@ -73,7 +85,7 @@ SELECT
     instance_id, scenario_id, problem, parameters, time_limit, iteration_limit, threads
 FROM summaries
 JOIN best_runs USING (scenario_id)
-ORDER BY instance, scenario, loss(problem, mean), configuration;
+ORDER BY instance, scenario, coalesce(_settled(percent_gap(problem, mean, best_stored)), loss(problem, mean)), configuration;
 COMMENT ON VIEW leaderboard IS 'Completed runs, summed up for each instance, scenario and configuration, with the best mean first.';
 COMMENT ON COLUMN leaderboard.runs IS 'The number of completed runs.';
 COMMENT ON COLUMN leaderboard.best IS 'Their best objective.';

@@ -49,6 +49,3 @@ JOIN (SELECT scenario_id, best_stored FROM best_runs) USING (scenario_id)
 WHERE status = 'completed';
 COMMENT ON VIEW run_gaps IS 'Each completed run, with its gap to the best stored.';
 COMMENT ON COLUMN run_gaps.gap IS 'By how many percent the objective is worse than best_stored; NULL if only that is 0.';
-
-CREATE OR REPLACE MACRO _settled(gap) AS round(gap, 8) + 0::DOUBLE;  -- The sum turns -0 into 0.
-COMMENT ON MACRO _settled IS 'Internal. A gap without the digits in which two sums over the same tour may differ.';

@@ -8,7 +8,7 @@ WITH summaries AS (
         count(*) AS runs,
         loss(problem, min(loss(problem, objective))) AS best,
         favg(objective) AS mean,
-        stddev_samp(objective) AS spread,
+        _spread(objective) AS spread,
         avg(seconds) AS mean_seconds
     FROM run_gaps
     GROUP BY experiment, instance, scenario, variant, instance_id, scenario_id, problem, best_stored

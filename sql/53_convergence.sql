@@ -1,5 +1,6 @@
 -- Quality against time. A run has the best tour of its trace until it ends, and then its result.
 -- That may be worse: a method that is guided by another measure returns its own choice.
+-- The macros have no WITH, which DuckDB 1.4.0 and 1.4.1 lose from a stored macro.
 
 CREATE OR REPLACE VIEW convergence AS
 WITH points AS (
@@ -20,14 +21,11 @@ COMMENT ON COLUMN convergence.seconds IS 'The run''s time until then, without co
 COMMENT ON COLUMN convergence.gap IS 'By how many percent the objective is worse than best_stored.';
 
 CREATE OR REPLACE MACRO values_at(moment) AS TABLE
-WITH reached AS (
-    SELECT run_id, arg_max(objective, step) AS value FROM convergence WHERE seconds <= moment GROUP BY run_id
-)
 SELECT
     run_id, experiment, instance, scenario, algorithm, variant, seed,
     value AS objective, percent_gap(problem, value, best_stored) AS gap, scenario_id, problem
 FROM run_gaps
-LEFT JOIN reached USING (run_id);
+LEFT JOIN (SELECT run_id, arg_max(objective, step) AS value FROM convergence WHERE seconds <= moment GROUP BY run_id) USING (run_id);
 COMMENT ON MACRO TABLE values_at IS 'The objective and gap of each completed run after so many seconds; NULL if it had no tour yet.';
 
 CREATE OR REPLACE MACRO time_to_target(run, target) AS (
@@ -39,24 +37,20 @@ CREATE OR REPLACE MACRO time_to_target(run, target) AS (
 COMMENT ON MACRO time_to_target IS 'The seconds until a completed run first had the target objective or a better one; NULL if it never did.';
 
 CREATE OR REPLACE MACRO times_to_gap(percent) AS TABLE
-WITH reached AS (
-    SELECT run_id, min(seconds) AS first FROM convergence WHERE _settled(gap) <= percent GROUP BY run_id
-)
 SELECT
     run_id, experiment, instance, scenario, algorithm, variant, seed,
     first AS seconds, run_gaps.seconds AS run_seconds, scenario_id, problem
 FROM run_gaps
-LEFT JOIN reached USING (run_id)
+LEFT JOIN (SELECT run_id, min(seconds) AS first FROM convergence WHERE _settled(gap) <= percent GROUP BY run_id) USING (run_id)
 WHERE run_gaps.seconds IS NOT NULL;
 COMMENT ON MACRO TABLE times_to_gap IS 'The seconds until each completed, timed run first came within so many percent of best_stored; NULL if it never did.';
 
 CREATE OR REPLACE MACRO time_to_gap_distribution(percent) AS TABLE
-WITH shares AS (
+SELECT DISTINCT experiment, instance, scenario, algorithm, variant, seconds, share, scenario_id, problem
+FROM (
     SELECT *, cume_dist() OVER (PARTITION BY experiment, scenario_id, variant ORDER BY seconds NULLS LAST) AS share
     FROM times_to_gap(percent)
 )
-SELECT DISTINCT experiment, instance, scenario, algorithm, variant, seconds, share, scenario_id, problem
-FROM shares
 WHERE seconds IS NOT NULL
 ORDER BY experiment, instance, scenario, variant, seconds;
 COMMENT ON MACRO TABLE time_to_gap_distribution IS 'For each scenario and variant, the share of runs that had come within so many percent by each time. It stays below 1 if some never did.';

@@ -54,6 +54,34 @@ def test_higher_is_better_for_hppit(db, shift):
     ]
 
 
+def test_tours_that_differ_only_by_rounding_are_tied(db):
+    objectives = [("b", 0.3), ("a", 0.1 + 0.2), ("a", 0.3), ("a", 0.1 + 0.2), ("c", 0.3 + 3e-10)]
+    store_runs(db, [{"algorithm": name, "objective": value} for name, value in objectives])
+    board = ptsp_sql.query("SELECT algorithm, gap, best_gap, spread FROM leaderboard")
+    apart = pytest.approx(1e-7)
+    assert board.rows() == [("a", 0, 0, 0), ("b", 0, 0, None), ("c", apart, apart, None)]
+    gaps = ptsp_sql.query("SELECT gap FROM run_gaps ORDER BY run_id")
+    assert gaps["gap"].to_list() == [0, 0, 0, 0, apart]
+
+
+@pytest.mark.filterwarnings("ignore:the name")
+def test_the_wide_views_add_columns_and_no_rows(db, customers):
+    store_runs(db, RUNS)
+    store_runs(db, [run | {"experiment": "trial"} for run in RUNS[:3]], profits=np.ones((4, 4)))
+    ptsp_sql.solve(customers, algorithm="radial-sort")
+    ptsp_sql.solve(customers, p=0.25, algorithm="radial-sort")
+    for wide, narrow in [("wide_gaps", "run_gaps"), ("wide_ranks", "ranks")]:
+        expected = ptsp_sql.query(f"FROM {narrow} ORDER BY ALL")
+        assert ptsp_sql.query(f"FROM {wide} ORDER BY ALL")[expected.columns].equals(expected)
+        sql = f"SELECT DISTINCT algorithm, n, p, mean_p, metric FROM {wide} ORDER BY ALL"
+        assert ptsp_sql.query(sql).rows() == [
+            ("a", 4, 1, 1, "euclidean"),
+            ("b", 4, 1, 1, "euclidean"),
+            ("radial-sort", 6, 0.25, 0.25, "euclidean"),
+            ("radial-sort", 6, None, pytest.approx(2.1 / 5), "euclidean"),
+        ]
+
+
 def test_every_relation_works_in_a_plain_client_and_is_commented(db, customers):
     ptsp_sql.solve(customers)
     ptsp_sql.solve(customers, p=1)

@@ -2,10 +2,12 @@
 
 import csv
 import itertools
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ptsp_solver
@@ -125,6 +127,31 @@ def test_small_tours_at_every_depth(session, p, asymmetric, seed):
     assert depths == tuple(range(max(1, n - 1)))
     assert values == close([truth.expected_length(matrix, p, tour, depth) for depth in depths])
     assert stored.at_depth(n // 3) == close(values[n // 3])
+
+
+@pytest.mark.filterwarnings("ignore:the name")
+@settings(max_examples=12)
+@example([0.0, 0.0, 0.0], True, 0)
+@example([1.0, 1.0, 1.0, 1.0], True, 0)
+@example([0.3, 1.0, 0.0, 0.5, 0.9, 0.2], True, 0)
+@example([0.3, 1.0, 0.0, 0.5, 0.9, 0.2] * 15, False, 0)
+@given(
+    st.lists(st.sampled_from([0.0, 1.0, 0.1, 0.5, 0.97]), min_size=2, max_size=20),
+    st.booleans(),
+    st.integers(0, 1000),
+)
+def test_the_definition_in_the_docs(session, p, asymmetric, seed):
+    page = (Path(__file__).parents[2] / "docs/sql.md").read_text("utf-8")
+    definition = re.search(r"### The definition\n.*?```sql\n(.*?)```", page, re.DOTALL)[1]
+    rng, n = np.random.default_rng(seed), len(p)
+    if asymmetric:
+        data = instance(n, "explicit", matrix=random_matrix(rng, n))
+    else:
+        data = instance(n, "euclidean", coordinates=rng.uniform(0, 9, (n, 2)))
+    stored = Stored(session, data, p, rng.permutation(n))
+    sql = definition.replace("tour_id = 1 AND scenario_id = 1", "tour_id = ? AND scenario_id = ?")
+    ((value,),) = session.connection.execute(sql, [stored.tour_id, stored.scenario_id]).fetchall()
+    assert value == close(stored.value("expected_length", "expected_lengths"))
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "explicit"])
