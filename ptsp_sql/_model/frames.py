@@ -5,10 +5,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeGuard
 
 from ptsp_sql._model.errors import InputError
-from ptsp_sql._model.text import distinct_names, identifier
+from ptsp_sql._model.relations import to_frame as to_frame
 
 if TYPE_CHECKING:
-    import duckdb
     import polars as pl
 
 FRAME = "the data frame"
@@ -51,7 +50,7 @@ def as_frame(source: Any) -> "pl.DataFrame":
         )
     except MemoryError:
         raise
-    except Exception as error:
+    except (Exception, pl.exceptions.PanicException) as error:
         detail = str(error).partition("\n")[0]
         raise InputError(FRAME, f"it can't be read ({detail})") from error
 
@@ -61,27 +60,6 @@ def with_labels(values: Any, name: str) -> Any:
     if _is(values, "pandas", "Series") and _index_counts(table := values.to_frame(name)):
         return table
     return values
-
-
-def to_frame(relation: "duckdb.DuckDBPyRelation") -> "pl.DataFrame":
-    """A query's result. Polars takes neither repeated column names nor Arrow's intervals."""
-    import polars as pl
-
-    names = distinct_names(relation.columns)
-    intervals = [n for n, kind in zip(names, relation.types, strict=True) if kind.id == "interval"]
-    if intervals or names != relation.columns:
-        cells = (
-            f"{f'epoch_us(#{i})' if name in intervals else f'#{i}'} AS {identifier(name)}"
-            for i, name in enumerate(names, start=1)
-        )
-        relation = relation.select(", ".join(cells))
-    frame = pl.DataFrame(relation).cast(dict.fromkeys(intervals, pl.Duration("us")))
-    for name, kind in zip(names, relation.types, strict=True):
-        # A sum of integers is a HUGEINT, which would arrive as a decimal.
-        if kind.id == "hugeint":
-            with suppress(pl.exceptions.PolarsError):
-                frame = frame.cast({name: pl.Int64})
-    return frame
 
 
 def _is(thing: object, library: str, class_name: str) -> bool:

@@ -5,7 +5,8 @@ import pytest
 
 import ptsp_sql
 from ptsp_sql import PtspError
-from ptsp_sql._analysis.queries.guard import require_reading, translated
+from ptsp_sql._analysis.queries.dialects.translation import translated
+from ptsp_sql._analysis.queries.guard import require_reading
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""An analyst's SQL: translated to DuckDB's dialect, and checked to only read.
+"""The check that an analyst's SQL only reads.
 
 A read-only connection protects the store, but would still write files, and a statement of type
 SELECT can hide a COPY in a CTE. So the syntax tree is checked too. This guards against mistakes:
@@ -11,25 +11,52 @@ from typing import ClassVar
 import duckdb
 import sqlglot
 from sqlglot import exp
-from sqlglot.dialects import DIALECTS
 from sqlglot.dialects.duckdb import DuckDB
-from sqlglot.errors import ParseError, SqlglotError
+from sqlglot.errors import SqlglotError
 from sqlglot.tokenizer_core import Token, TokenType
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.logs import silenced
 
-_READS = (exp.Query, exp.Values, exp.Table, exp.Describe, exp.Summarize, exp.Show, exp.Pivot)
+TRANSACTION_VERBS = {
+    "BEGIN": "begin",
+    "START": "begin",
+    "COMMIT": "commit",
+    "END": "commit",
+    "ROLLBACK": "rollback",
+    "ABORT": "rollback",
+}
+_READS = (exp.Query, exp.Values, exp.Table, exp.Describe, exp.Summarize, exp.Pivot)
 _WRITES = (exp.DML, exp.DDL, exp.Copy, exp.Into, exp.Command)
 _WRITING_WORDS = {"INSERT", "UPDATE", "DELETE", "MERGE", "COPY", "TRUNCATE", "CREATE"}
 # These write files, or run SQL that is hidden in a string.
 _WRITING_FUNCTIONS = {
     "checkpoint",
+    "disable_logging",
+    "disable_profiling",
     "enable_logging",
     "enable_profiling",
     "force_checkpoint",
     "json_execute_serialized_sql",
     "query",
+    "truncate_duckdb_logs",
+}
+_READING_PRAGMAS = {
+    "collations",
+    "database_list",
+    "database_size",
+    "extension_versions",
+    "functions",
+    "metadata_info",
+    "platform",
+    "show",
+    "show_databases",
+    "show_tables",
+    "show_tables_expanded",
+    "storage_info",
+    "table_info",
+    "user_agent",
+    "version",
 }
 
 
@@ -39,52 +66,35 @@ class _Tokenizer(DuckDB.Tokenizer):
     COMMANDS: ClassVar[set[TokenType]] = set()
 
 
-def translated(sql: str, dialect: str) -> str:
-    """The same statements in DuckDB's dialect."""
-    dialect = dialect.lower()
-    if dialect == "duckdb":
-        return sql
-    known = sorted(name.lower() for name in DIALECTS)
-    if dialect not in known:
-        raise PtspError(f"there is no dialect {dialect!r}; choose from: {', '.join(known)}")
-    try:
-        # sqlglot logs each statement that it doesn't know.
-        with silenced("sqlglot"):
-            trees = [tree for tree in sqlglot.parse(sql, read=dialect) if tree is not None]
-            for tree in trees:
-                # In these dialects 7 / 2 is 3. DuckDB's // does that, and keeps 7.0 / 2 at 3.5.
-                for division in reversed(list(tree.find_all(exp.Div))):
-                    if division.args.get("typed"):
-                        division.replace(exp.IntDiv(this=division.left, expression=division.right))
-            level = sqlglot.ErrorLevel.RAISE
-            return ";\n".join(tree.sql("duckdb", unsupported_level=level) for tree in trees)
-    except ParseError as error:
-        first = error.errors[0] if error.errors else {}
-        place = f" at line {first['line']}, near {first['highlight']!r}" if first else ""
-        cause = str(first.get("description", error)).partition(" but got")[0]
-        raise PtspError(f"can't read the query as {dialect}{place}: {cause}") from error
-    except (SqlglotError, RecursionError) as error:
-        raise PtspError(f"can't translate the query from {dialect}: {error}") from error
-
-
 def require_reading(sql: str) -> None:
     """Refuse DuckDB statements that could change the store, a file or a setting."""
-    try:
-        with silenced("sqlglot"):
-            statements = _split(sql)
-            harmless = all(_only_reads(sql, tokens) for tokens in statements)
-    except SqlglotError as error:
-        raise PtspError(f"can't read the query: {error}") from error
-    if not harmless:
+    if not only_reads(sql):
         raise PtspError(
             "this query could change the store, a file or a setting. "
             "To run it, pass --write (write=True in Python)"
         )
 
 
+def only_reads(sql: str) -> bool:
+    """Whether the text has statements, and all of them leave everything as it is."""
+    with silenced("sqlglot"):
+        statements = _split(sql)
+        return bool(statements) and all(_only_reads(sql, tokens) for tokens in statements)
+
+
+def words_of(statement: str, *, explained: bool = False) -> list[str]:
+    """One statement's words in capitals, without comments; if asked, those after its EXPLAIN."""
+    tokens = _split(statement)[0]
+    return [token.text.upper() for token in (_explained(tokens[1:]) if explained else tokens)]
+
+
 def _split(sql: str) -> list[list[Token]]:
+    try:
+        all_tokens = _Tokenizer(dialect="duckdb").tokenize(sql)
+    except SqlglotError as error:
+        raise PtspError(f"can't read the query: {error}") from error
     statements: list[list[Token]] = [[]]
-    for token in _Tokenizer(dialect="duckdb").tokenize(sql):
+    for token in all_tokens:
         if token.token_type is TokenType.SEMICOLON:
             statements.append([])
         else:
@@ -93,6 +103,8 @@ def _split(sql: str) -> list[list[Token]]:
 
 
 def _only_reads(sql: str, tokens: list[Token]) -> bool:
+    if tokens[0].text.upper() in TRANSACTION_VERBS:
+        return True
     if tokens[0].text.upper() == "EXPLAIN":
         # With ANALYZE the statement is run, so it must pass by itself.
         tokens = _explained(tokens[1:])
@@ -103,9 +115,16 @@ def _only_reads(sql: str, tokens: list[Token]) -> bool:
     for word, after in pairwise(words):
         if word.text.lower() in _WRITING_FUNCTIONS and after.token_type is TokenType.L_PAREN:
             return False
+    verb, subject, *_ = (*(token.text.lower() for token in tokens[:2]), "")
+    if verb == "pragma":
+        return subject in _READING_PRAGMAS
+    if verb == "call" and subject.startswith(("pragma_", "duckdb_")):
+        return only_reads(f"FROM {sql[tokens[1].start : tokens[-1].end + 1]}")
     try:
-        tree = sqlglot.parse_one(text, read="duckdb")
-    except (ParseError, RecursionError):
+        tree = None if verb == "show" else sqlglot.parse_one(text, read="duckdb")
+    except (SqlglotError, RecursionError):
+        tree = None
+    if tree is None:
         # DuckDB's grammar runs ahead of sqlglot's. Without a tree, the words must be harmless.
         bare = {word.text.upper() for word in words if word.token_type is not TokenType.IDENTIFIER}
         kinds = {statement.type for statement in duckdb.extract_statements(text)}
@@ -119,6 +138,8 @@ def _only_reads(sql: str, tokens: list[Token]) -> bool:
 def _explained(tokens: list[Token]) -> list[Token]:
     """What follows EXPLAIN's options."""
     words = [token.text.upper() for token in tokens]
-    if words[:2] in (["(", "ANALYZE"], ["(", "FORMAT"]) and ")" in words:
+    if words[:1] in (["ANALYZE"], ["ANALYSE"]):
+        return _explained(tokens[1:])
+    if words[:2] in (["(", "ANALYZE"], ["(", "ANALYSE"], ["(", "FORMAT"]) and ")" in words:
         return tokens[words.index(")") + 1 :]
-    return tokens[words[:1] == ["ANALYZE"] :]
+    return tokens

@@ -1,32 +1,32 @@
 """An analyst's own SQL. Polars loads only when a frame is asked for."""
 
-import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
-from ptsp_sql._analysis.queries.guard import require_reading, translated
+from ptsp_sql._analysis.queries.dialects.translation import translated, translations
+from ptsp_sql._analysis.queries.guard import require_reading
+from ptsp_sql._analysis.queries.tables import Tables, load, offer
+from ptsp_sql._analysis.queries.transactions import check_blocks, verb_of
 from ptsp_sql._model.errors import PtspError
-from ptsp_sql._model.frames import Frame, as_frame, to_frame
-from ptsp_sql._model.text import identifier, literal
+from ptsp_sql._model.relations import to_frame, to_rows
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.attachment import is_interruption
 from ptsp_sql._store.location import Db
-from ptsp_sql._store.session import Session
 
 if TYPE_CHECKING:
     import polars as pl
 
 _T = TypeVar("_T")
-_Tables = Mapping[str, Frame | str | os.PathLike[str]]
 
 
 def query(
     sql: str,
     parameters: Mapping[str, object] | None = None,
     *,
-    tables: _Tables | None = None,
+    tables: Tables | None = None,
     dialect: str = "duckdb",
     write: bool = False,
     db: Db = None,
@@ -38,7 +38,8 @@ def query(
         parameters: Values for the placeholders `$name`.
         tables: Frames or files, which the query can read under these names.
         dialect: Any that sqlglot reads, such as "postgres" or "tsql".
-        write: Allow statements that change the store or write files. They form one transaction.
+        write: Allow statements that change the store or write files. They form one transaction,
+            whatever BEGIN and COMMIT they have.
         db: The store.
     """
     import polars as pl
@@ -51,43 +52,54 @@ def query_rows(
     sql: str,
     parameters: Mapping[str, object] | None = None,
     *,
-    tables: _Tables | None = None,
+    tables: Tables | None = None,
     dialect: str = "duckdb",
     write: bool = False,
     db: Db = None,
 ) -> tuple[list[str], list[tuple[Any, ...]]] | None:
     """Like `query`, as column names and rows, which spares the command the import of Polars."""
-    return _run(lambda r: (r.columns, r.fetchall()), sql, parameters, tables, dialect, write, db)
+    return _run(to_rows, sql, parameters, tables, dialect, write, db)
 
 
 def _run(
     fetch: Callable[[duckdb.DuckDBPyRelation], _T],
     sql: str,
     parameters: Mapping[str, object] | None,
-    tables: _Tables | None,
+    tables: Tables | None,
     dialect: str,
     write: bool,
     db: Db,
 ) -> _T | None:
+    if not isinstance(sql, str):
+        raise PtspError(f"the query must be a text, not {type(sql).__name__}")
     try:
         sql.encode()
     except UnicodeEncodeError:
         raise PtspError("the query is not valid Unicode text") from None
-    sql = translated(sql, dialect)
+    draft, loaded = translated(sql, dialect), load(tables)
     with writing(db) if write else reading(db) as session:
+        connection = session.connection
         try:
             # DuckDB parses first, since it explains a syntax error best.
-            statements = session.connection.extract_statements(sql)
+            statements = connection.extract_statements(draft)
             if not statements:
                 raise PtspError("the query is empty")
-            if not write:
-                require_reading(sql)
-            _offer(session, tables or {})
+            if write:
+                check_blocks(statements)
+            else:
+                require_reading(draft)
+            offer(session, loaded)
             answer = None
-            for statement in statements:
-                values = _values(statement, parameters or {})
-                relation = session.connection.sql(statement, params=values or None)
-                answer = None if relation is None else fetch(relation)
+            for text in translations(sql, dialect, partial(_columns, connection)):
+                for statement in connection.extract_statements(text):
+                    if (verb := verb_of(statement)) is None:
+                        values = _values(statement, parameters or {})
+                        relation = connection.sql(statement, params=values or None)
+                        answer = None if relation is None else fetch(relation)
+                    elif verb == "rollback" and write:
+                        connection.rollback()
+                        connection.begin()
+                        offer(session, loaded)
         except duckdb.Error as error:
             if is_interruption(error):
                 raise
@@ -95,17 +107,15 @@ def _run(
     return answer
 
 
-def _offer(session: Session, tables: _Tables) -> None:
-    for name, table in tables.items():
-        if session.rows("schema.columns", relation=name):
-            raise PtspError(
-                f"the store has a relation named {name!r}; give your table another name"
-            )
-        if isinstance(table, str | os.PathLike):
-            file = literal(os.fspath(table))
-            session.connection.execute(f"CREATE TEMP VIEW {identifier(name)} AS FROM {file}")
-        else:
-            session.stage(name, as_frame(table))
+def _columns(connection: duckdb.DuckDBPyConnection, table: str) -> list[tuple[str, str]]:
+    """A table's column names and plain types. If it can't be read, the query will say why."""
+    try:
+        relation = connection.sql(f"FROM {table}")
+    except duckdb.Error as error:
+        if is_interruption(error):
+            raise
+        return []
+    return [(name, kind.id) for name, kind in zip(relation.columns, relation.types, strict=True)]
 
 
 def _values(statement: duckdb.Statement, given: Mapping[str, object]) -> dict[str, object]:

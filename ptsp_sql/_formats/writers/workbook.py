@@ -52,9 +52,9 @@ def workbook_bytes(frame: pl.DataFrame) -> bytes:
 
 def _is_number(value: Any) -> bool:
     """Whether a spreadsheet can hold it as a number. It would change the digits of a long id."""
-    if isinstance(value, int):
-        return abs(value) < _MAX_EXACT_INTEGER
-    return isinstance(value, float | Decimal) and math.isfinite(value)
+    if isinstance(value, int | Decimal):
+        return -_MAX_EXACT_INTEGER < value < _MAX_EXACT_INTEGER
+    return isinstance(value, float) and math.isfinite(value)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
