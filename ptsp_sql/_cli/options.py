@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 Command = Callable[..., Any]
+_OF_ORDERS = {"date_column", "date_order", "time_zone", "where"}
 
 
 def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -83,7 +84,7 @@ def prints_table(command: "Callable[..., pl.DataFrame]") -> Command:
 
 def reads_files(*, dates: bool = False) -> Callable[[Command], Command]:
     """Give a command the flags of `ReadOptions`, which it receives as one argument, `options`."""
-    fields = [f for f in dataclasses.fields(ReadOptions) if dates or not f.name.startswith("date_")]
+    fields = [f for f in dataclasses.fields(ReadOptions) if dates or f.name not in _OF_ORDERS]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -99,4 +100,6 @@ def reads_files(*, dates: bool = False) -> Callable[[Command], Command]:
 def _flag(field: "dataclasses.Field[Any]") -> Callable[[Command], Command]:
     choices = field.metadata["choices"]
     kind = click.Choice(choices) if choices else str
-    return click.option(flag(field.name), type=kind, help=field.metadata["help"])
+    return click.option(
+        flag(field.name), type=kind, multiple=field.name == "where", help=field.metadata["help"]
+    )

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ptsp_solver import Metric, Parameter
 from ptsp_sql._experiments.folder import Folder
+from ptsp_sql._experiments.memory import Memory, instance_bytes, scenario_bytes
 from ptsp_sql._experiments.section import Section, grid
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -20,7 +23,12 @@ from ptsp_sql._solving.arguments import (
     resolve_instance,
     resolve_scenario,
 )
-from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
+from ptsp_sql._solving.generators import (
+    INSTANCES,
+    generated,
+    generated_probabilities,
+    generated_scenario_name,
+)
 from ptsp_sql._solving.setting import Setting, with_depot
 
 SETTING_KEYS = ("metric", "depot", "p", "scenarios", "read")
@@ -35,10 +43,19 @@ def read_settings(file: Section, folder: Folder) -> list[Setting]:
     with file.checking("metric"):
         find_metric(file.text("metric"))
     probabilities = file.parsed("p", _P.parse)
-    for section in file.sections("instances", "source"):
-        entry = _Entry(file, section, folder)
-        with section.checking():
-            for instance in entry.instances():
+    sections, memory = file.sections("instances", "source"), Memory()
+    entries = [_Entry(file, section, folder, memory) for section in sections]
+    for entry in entries:
+        if "generate" in entry.own and not memory.is_exceeded:
+            with entry.own.checking():
+                entry.reserve_generated()
+    names: dict[str, str] = {}
+    for entry in entries:
+        with entry.own.checking():
+            for instance in () if memory.is_exceeded else entry.instances():
+                name = instance.data.name
+                if (first := names.setdefault(instance.fingerprint, name)) != name:
+                    note(f"{name} has the same content as {first}, so they are one instance")
                 for scenario in entry.scenarios(instance):
                     setting = Setting(instance, scenario)
                     settings.setdefault(setting.fingerprints, setting)
@@ -57,6 +74,27 @@ class _Entry:
     file: Section
     own: Section
     folder: Folder
+    memory: Memory
+
+    def reserve_generated(self) -> None:
+        """Count the memory of what a generator would make. Its other faults are found later."""
+        size = 0
+        for kind, _, parameters in _draws(self.own, *SETTING_KEYS):
+            for nodes in (p for p in INSTANCES.get(kind, ()) if p.name == "n"):
+                n = int(nodes.parse(parameters.get("n", nodes.default)))
+                size += instance_bytes(n, matrices=2 if kind == "hppit" else 0)
+                size += scenario_bytes(n) * (1 if kind == "hppit" else self._scenario_count)
+        self.memory.reserve(size)
+
+    @cached_property
+    def _scenario_count(self) -> int:
+        """For each instance, where a file of probabilities counts once."""
+        holder = self._holder("p", "scenarios")
+        counts = [
+            sum(1 for _ in _draws(section)) if "generate" in section else 1
+            for section in holder.sections("scenarios", "source")
+        ]
+        return max(len(holder.each("p")) + sum(counts), 1)
 
     def instances(self) -> Iterator[InstanceRecord]:
         for record in self._generated() if "generate" in self.own else self._named():
@@ -73,6 +111,8 @@ class _Entry:
         if exempt or not ("p" in holder or "scenarios" in holder):
             yield resolved()
             return
+        if "generate" not in self.own:
+            self.memory.reserve(scenario_bytes(len(instance.data.labels)) * self._scenario_count)
         for p in holder.parsed("p", _P.parse):
             yield resolved(p=p)
         for section in holder.sections("scenarios", "source"):
@@ -99,9 +139,8 @@ class _Entry:
             parts: dict[str, Any] = common | {first: match}
             source, db = parts.pop("source", None), self.folder.db
             with self.own.checking():
-                yield resolve_instance(
-                    db, Inputs(source, metric=self._metric(), options=self._options(), **parts)
-                )
+                inputs = Inputs(source, metric=self._metric(), options=self._options(), **parts)
+                yield resolve_instance(db, replace(inputs, remembers=False))
 
     def _generated(self) -> Iterator[InstanceRecord]:
         for kind, seed, parameters in _draws(self.own, *SETTING_KEYS):
@@ -151,6 +190,8 @@ class _Entry:
             raise PtspError(f"read must be a table, not {given!r}")
         known = [field.name for field in fields(ReadOptions)]
         replace(holder, values=given, place="read").allow(known)
+        if isinstance(aliases := given.get("aliases"), str):
+            given = given | {"aliases": self.folder.file(aliases)}
         return ReadOptions(**{key: given[key] for key in known if key in given})
 
 

@@ -1,25 +1,127 @@
-"""An order history: a customer and a date on each row."""
+"""An order history: a customer and a date on each row, or a column for each date."""
 
+from collections.abc import Collection
+
+import numpy as np
 import polars as pl
 
+from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
-from ptsp_sql._formats.tables.dates import parse_dates
-from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.dates import are_dates, local_dates
+from ptsp_sql._formats.tables.filters import filtered
+from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
 from ptsp_sql._formats.tables.headers import ORDERS
+from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.labels import column_fault, table_labels
+from ptsp_sql._formats.tables.matching import known_labels, respelt, with_usable_label_column
 from ptsp_sql._formats.tables.sources import Source, as_grid, read_with
-from ptsp_sql._formats.tables.table import find_table, no_header
+from ptsp_sql._formats.tables.table import (
+    Table,
+    choose_labels,
+    find_header,
+    first_true,
+    no_header,
+    table_under,
+)
+from ptsp_sql._model.errors import InputError
+
+_ORDERED = ["x", "y", "yes", "true", "t", "ja", "wahr", "oui", "✓", "✔"]
+_NOT_ORDERED = ["", "-", "–", "n", "no", "false", "f", "nein", "falsch", "non", "na", "nan", "n/a"]
+_WANTED = "both a customer (--label-column) and a date (--date-column)"
 
 
-def read_orders(source: Source, options: ReadOptions = DETECT) -> pl.DataFrame:
-    """The columns `label` and `date`, with a row for each order, repeats included."""
-    return read_with(lambda loaded: _orders(as_grid(loaded, options), options), source, options)
+def read_orders(
+    source: Source, options: ReadOptions = DETECT, known: Collection[str] = ()
+) -> pl.DataFrame:
+    """The columns `label` and `date`, with a row for each order, repeats included.
+
+    The instance's labels, if `known`, tell the column of customers and how they are spelt.
+    """
+    nodes = known_labels(known, options)
+    return read_with(lambda got: _orders(as_grid(got, options), options, nodes), source, options)
 
 
-def _orders(grid: Grid, options: ReadOptions) -> pl.DataFrame:
-    table = find_table(grid, ORDERS, options, {"label", "date"})
-    if table is None:
-        raise no_header(grid, "both a customer (--label-column) and a date (--date-column)")
+def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
+    options = with_usable_label_column(grid, options, known)
+    header = find_header(grid, ORDERS, options, {"label", "date"})
+    dated = None if header or options.date_column else _first_row_with_dates(grid)
+    if dated and len(dated[1]) > 1 and not any(c in known for c in grid.cells.row(dated[0])):
+        return _by_columns(grid, *dated, options, known)
+    if header := header or (find_header(grid, ORDERS, options, {"date"}) if known else None):
+        table = table_under(grid, header, ORDERS, options, known)
+    elif known and dated and dated[0] == 0 and len(dated[1]) == 1 and grid.kind != "frame":
+        # The first row is an order already, unless it heads the only day's column.
+        if not all(are_dates(grid.cells.to_series(dated[1][0])[:TOP_ROWS].drop_nulls())):
+            return _by_columns(grid, *dated, options, known)
+        table = Table(grid, [None] * grid.cells.width, {"date": dated[1][0]}, 0, len(grid.cells))
+        choose_labels(table, ORDERS, options, known)
+    else:
+        raise no_header(grid, _WANTED)
+    table = _kept_rows(table, options)
     j = table.roles["date"]
-    dates = parse_dates(table.column(j), options.date_order, column_fault(table, j))
-    return pl.DataFrame({"label": table_labels(table, table.roles["label"]), "date": dates})
+    dates = local_dates(grid.source, table.column(j), options, column_fault(table, j))
+    labels = respelt(grid.source, table_labels(table, table.roles["label"]), known)
+    return pl.DataFrame({"label": labels, "date": dates})
+
+
+def _kept_rows(table: Table, options: ReadOptions) -> Table:
+    if "label" not in table.roles:
+        raise no_header(table.grid, "one of the instance's customers (--label-column)")
+    if not len(table := filtered(table, options)):
+        raise InputError(table.grid.source, "no row meets the conditions of --where")
+    return table
+
+
+def _as_dates(names: tuple[str | None, ...]) -> pl.Series:
+    """R puts an X before a header that begins with a digit."""
+    return pl.Series(names, dtype=pl.String).str.replace(r"^X(\d)", "$1")
+
+
+def _first_row_with_dates(grid: Grid) -> tuple[int, list[int]] | None:
+    """A title may have a date or two, so this is the first row with the most."""
+    top = grid.cells.head(1 if grid.kind == "frame" else 10).rows()
+    found = [np.flatnonzero(are_dates(_as_dates(names))).tolist() for names in top]
+    row = max(range(len(found)), key=lambda i: len(found[i]))
+    # Rows of orders with several dates each are no header.
+    below = found[row + 1] if row + 1 < len(found) else []
+    return (
+        (row, found[row]) if found[row] and (len(found[row]) == 1 or below != found[row]) else None
+    )
+
+
+def _by_columns(
+    grid: Grid, row: int, columns: list[int], options: ReadOptions, known: Known
+) -> pl.DataFrame:
+    """A row for each customer, with a mark or a quantity under each date on which they ordered."""
+    names, spellings = grid.cells.row(row), {"label": ORDERS["label"]}
+    header = find_header(grid, spellings, options, {"label"})
+    roles = header[1] if header and header[0] == row else {}
+    days = {f"day {j}": j for j in columns}
+    table = table_under(grid, (row, roles | days), spellings, options, known)
+    table = _kept_rows(table, options)
+    after = [
+        name for j, name in enumerate(names) if j > columns[0] and j not in table.roles.values()
+    ]
+    if after:
+        warn(grid.source, f"left out the columns {listed(after)}, whose headers are no dates")
+    dates = local_dates(
+        grid.source,
+        _as_dates(names)[columns],
+        options,
+        lambda why, k: grid.error(why, row, columns[k]),
+    )
+    n, cells = len(table), pl.concat([table.column(j) for j in columns])
+    marks = cells.fill_null("").str.to_lowercase()
+    is_amount = marks.str.contains(r"^[0-9][0-9., ]*(e[-+]?[0-9]+)?$")
+    if (k := first_true(~is_amount & ~marks.is_in(_ORDERED + _NOT_ORDERED))) is not None:
+        cause = f"{shown(cells[k])} is neither a quantity from 0 nor a mark such as x, yes or no"
+        raise table.error(cause, k % n, columns[k // n])
+    ordered = marks.is_in(_ORDERED) | (is_amount & marks.str.contains("^[^e]*[1-9]"))
+    day, customer = np.divmod(ordered.arg_true().to_numpy(), n)
+    if not len(day):
+        raise InputError(grid.source, "there is no order under any of its dates")
+    labels = respelt(grid.source, table_labels(table, table.roles["label"]), known)
+    idle = labels.filter(~labels.is_in(labels[customer].implode()) & ~known.fits(labels))
+    if known and len(idle):
+        warn(grid.source, f"left out {listed(idle.to_list())}: unknown, and without any order")
+    return pl.DataFrame({"label": labels[customer], "date": dates[day]})

@@ -6,12 +6,15 @@ import numpy as np
 import polars as pl
 
 from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.places.customers import find_depot
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
 from ptsp_sql._formats.tables.headers import CUSTOMERS
+from ptsp_sql._formats.tables.label_column import Column, Known
 from ptsp_sql._formats.tables.labels import column_fault, permutation, table_labels
+from ptsp_sql._formats.tables.matching import known_labels, respelt, with_usable_label_column
 from ptsp_sql._formats.tables.numbers import (
     Floats,
     are_numbers,
@@ -19,7 +22,7 @@ from ptsp_sql._formats.tables.numbers import (
     table_probabilities,
 )
 from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with
-from ptsp_sql._formats.tables.table import Table, find_table, no_header
+from ptsp_sql._formats.tables.table import Table, find_header, no_header, table_under
 from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError
@@ -41,36 +44,48 @@ def read_probabilities(
 
 
 def _from_file(loaded: Text | Grid, labels: Sequence[str], options: ReadOptions) -> Floats:
-    name = loaded.source
+    name, known = loaded.source, known_labels(labels, options)
     if isinstance(loaded, Text) and is_tsplib(loaded):
         data = read_tsplib(loaded)
         if data.probabilities is None:
             raise InputError(name, "this TSPLIB file has no probabilities")
-        found, values = pl.Series(data.labels), data.probabilities
+        found, values = respelt(name, pl.Series(data.labels), known), data.probabilities
         positions = permutation(name, found, labels, lambda cause, _: InputError(name, cause))
     else:
-        table = _find(as_grid(loaded, options), options)
+        table = _find(as_grid(loaded, options), options, known)
         # Only the depot's probability may be empty.
         gaps = table.column(table.roles["probability"]).has_nulls()
         values = table_probabilities(table, options, find_depot(table) if gaps else None)
         if "label" not in table.roles:
             return _by_position(name, values, labels)
         j = table.roles["label"]
-        positions = permutation(name, table_labels(table, j), labels, column_fault(table, j))
+        found = respelt(name, table_labels(table, j), known)
+        positions = permutation(name, found, labels, column_fault(table, j))
     return values[np.argsort(positions)]
 
 
-def _find(grid: Grid, options: ReadOptions) -> Table:
+def _find(grid: Grid, options: ReadOptions, known: Known) -> Table:
     width = grid.cells.width
     spellings = {role: CUSTOMERS[role] for role in ("label", "probability", "depot")}
-    table = find_table(grid, spellings, options, {"probability"})
-    if table is None:
+    options = with_usable_label_column(grid, options, known)
+    if header := find_header(grid, spellings, options, {"probability"}):
+        table = table_under(grid, header, spellings, options, known)
+    else:
         first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
         if width > 2 or grid.kind == "frame" or not are_numbers(first)[0]:
             raise no_header(grid, "one of probabilities (--probability-column)")
         table = Table(grid, [None] * width, {"probability": width - 1}, 0, grid.cells.height)
     if "label" not in table.roles and width == 2:
-        table.roles["label"] = 1 - table.roles["probability"]
+        j = table.roles["label"] = 1 - table.roles["probability"]
+        if table.start and Column(j, table.names[j], table.column(j)).is_index:
+            if known.count(table.column(j)) < len(table):
+                del table.roles["label"]
+                warn(grid.source, "its rows are only numbered, so they are matched by position")
+            elif table.column(j).to_list() != list(known.labels):
+                warn(
+                    grid.source,
+                    "took its row numbers for labels. To match by position, remove them",
+                )
     elif "label" not in table.roles and width > 2:
         raise no_header(grid, "one of labels (--label-column)")
     return table

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -34,11 +34,23 @@ class InstanceData:
     geographic: bool = False
     """Whether the coordinates are longitude and latitude, in degrees."""
     comment: str = ""
+    label_column: str | None = None
+    """The header over the labels, if it is an unusual one that the reader chose by itself."""
 
     @property
     def objective(self) -> Objective:
         """Profits make the problem HPPIT. Nothing else looks at them to tell the problem."""
         return Objective.of(Kind.PTSP if self.profits is None else Kind.HPPIT, self.metric)
+
+
+class SourceFile(NamedTuple):
+    """The file that an instance was read from."""
+
+    name: str
+    path_hash: str
+    """Recognises the file again, without telling those who get the store where it lies."""
+    columns: dict[str, str]
+    """The options that named its columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +60,10 @@ class InstanceRecord:
     data: InstanceData
     extra: list[str] | None
     """The user's other columns as JSON. It is kept, since decoding and encoding may change it."""
+    file: SourceFile | None = None
+    choices: tuple[tuple[str, str], ...] = ()
+    """The options and columns that were chosen for its other files, the newest first.
+    Like `file`, they are no part of the fingerprint."""
 
     @classmethod
     def of(cls, data: InstanceData) -> "InstanceRecord":

@@ -21,6 +21,7 @@ from ptsp_sql._planning.history import NEVER, History, build_history
 from ptsp_sql._planning.period import WEEK, DateLike, Days, Period, Weekdays, as_date, weekday_names
 from ptsp_sql._planning.planned_tour import resolve_customers
 from ptsp_sql._solving.arguments import Inputs, InstanceLike, depot_position
+from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._solving.setting import store_instance
 from ptsp_sql._store.access import writing
 from ptsp_sql._store.location import Db
@@ -62,7 +63,7 @@ def estimate_scenarios(
 
     Args:
         instance: A stored name, or anything that `import_instance` takes.
-        orders: A file or frame with a customer and a date on each row.
+        orders: A file or frame with a customer and a date on each row, or a column for each date.
         name: By default the file's, with the weekdays. `by_weekday` adds "-mon" and so on.
         by_weekday: Make a scenario for each weekday that has orders.
         weekdays: Count only these, such as "mon", "sat,sun" or "mon-fri".
@@ -85,9 +86,8 @@ def estimate_scenarios(
     record = resolve_customers(db, Inputs(instance, options=options))
     data, source = record.data, source_name(orders)
     home = depot_position(data, depot)
-    history = build_history(
-        source, _formats.read_orders(orders, options), data.labels, home, period
-    )
+    placed = _formats.read_orders(orders, options_for(record, options), data.labels)
+    history = build_history(source, placed, data.labels, home, period)
     if joined_column is not None:
         start = np.minimum(_joining_days(data, joined_column, options), history.first_order)
     elif from_first_order:

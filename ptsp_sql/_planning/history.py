@@ -1,5 +1,6 @@
 """An order history, as the nodes that had to be visited on each day."""
 
+import difflib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,8 @@ from ptsp_sql._planning.period import Days, Period, as_date, weekday_names, week
 
 NEVER = 2**31
 """Later than any day."""
+_HINTED, _COMPARED = 20, 20_000
+"""A hint is looked for among so many unknown labels, and so many of the instance's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +73,20 @@ def build_history(
 
 
 def described(unknown: Sequence[str], labels: Sequence[str]) -> str:
-    """Unknown labels for a message, with a hint if a spreadsheet seems to have changed one."""
+    """Unknown labels for a message, with a hint if one seems to be misspelt."""
 
     def key(label: str) -> str:
         return "".join(filter(str.isalnum, label.casefold().removesuffix(".0"))).lstrip("0")
 
     similar = {key(label): label for label in labels}
-    twin = next((label for label in unknown if key(label) in similar), None)
-    hint = "" if twin is None else f" (is {shown(twin)} meant to be {shown(similar[key(twin)])}?)"
-    return listed(unknown) + hint
+    for label in unknown[:_HINTED]:
+        # Numbered customers differ from each other by one character, so a close one says nothing.
+        is_word = not any(map(str.isdigit, label)) and len(similar) <= _COMPARED
+        close = difflib.get_close_matches(key(label), similar, 1, 0.8) if is_word else []
+        if twins := [key(label)] if key(label) in similar else close:
+            hint = f"is {shown(label)} meant to be {shown(similar[twins[0]])}?"
+            return f"{listed(unknown)} ({hint} Then list it in --aliases)"
+    return listed(unknown)
 
 
 def _summary(orders: pl.DataFrame) -> pl.DataFrame:

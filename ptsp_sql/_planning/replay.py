@@ -27,6 +27,7 @@ from ptsp_sql._solving.arguments import (
     resolve_tour,
     solver_errors,
 )
+from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._store.location import Db
 
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
@@ -81,9 +82,8 @@ def replay(
     data, source, tours = plan.instance.data, source_name(orders), {"planned": plan.tour}
     if current is not None:
         tours["current"] = resolve_tour(db, plan.instance, current, options, plan.depot)
-    history = build_history(
-        source, _formats.read_orders(orders, options), data.labels, plan.depot, period
-    ).on(period.weekdays)
+    placed = _formats.read_orders(orders, options_for(plan.instance, options), data.labels)
+    history = build_history(source, placed, data.labels, plan.depot, period).on(period.weekdays)
     n, real = len(data.labels), Visits(len(history.days), history.day, history.node)
     model = plan.scenario or ScenarioRecord.of(
         data, np.bincount(real.node, minlength=n) / real.days, plan.depot

@@ -26,6 +26,7 @@ from ptsp_sql._planning.legs import Visits, driven_legs
 from ptsp_sql._planning.period import DateLike, as_date, day_number
 from ptsp_sql._planning.planned_tour import leg_lengths, resolve_plan
 from ptsp_sql._solving.arguments import Inputs, InstanceLike, Probabilities, ScenarioLike, TourLike
+from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.location import Db
 
@@ -80,10 +81,10 @@ def route(
         output: A file to write: a table, or .geojson.
     """
     if output is not None:
-        check_target(output, db, instance, customers, tour, scenario)
+        check_target(output, db, instance, customers, tour, scenario, options.aliases)
     plan = resolve_plan(db, Inputs(instance, p, scenario, depot, options=options), tour)
     data, source = plan.instance.data, source_name(customers)
-    labels = _ordered(customers, date, data, options)
+    labels = _ordered(customers, date, data, options_for(plan.instance, options))
     positions = positions_in(labels, data.labels)
     if unknown := labels.filter(positions.is_null()).to_list():
         cause = f"{data.name} has no customer {described(unknown, data.labels)}"
@@ -119,7 +120,7 @@ def _ordered(
     if date is None:
         return pl.Series(_formats.read_labels(customers, options, data.labels), dtype=pl.String)
     day = as_date(day_number(date, "--date"))
-    orders = _formats.read_orders(customers, options)
+    orders = _formats.read_orders(customers, options, data.labels)
     return orders["label"].filter(orders["date"] == day).unique(maintain_order=True)
 
 

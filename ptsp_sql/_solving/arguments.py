@@ -10,18 +10,23 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+import polars as pl
 
 from ptsp_solver import Metric, Problem, SolverError
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
+from ptsp_sql._formats.tables.label_column import Known
+from ptsp_sql._formats.tables.matching import respelt
 from ptsp_sql._formats.tables.sources import Source, stem
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
+from ptsp_sql._solving.column_choices import options_for, read_remembering, with_choices
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import find_instance, load_instance
+from ptsp_sql._store.instances import find_instance, load_instance, note_newer_list
 from ptsp_sql._store.location import Db, store_path
 from ptsp_sql._store.names import as_id
 from ptsp_sql._store.scenarios import load_scenario
@@ -49,11 +54,13 @@ class Inputs:
     matrix: Source | None = None
     profits: Source | None = None
     options: ReadOptions = DETECT
+    remembers: bool = True
+    """Whether earlier column choices apply. An experiment file must mean the same in any store."""
 
     @property
     def sources(self) -> tuple[object, ...]:
         """Those that may be files, which no output must replace."""
-        return self.instance, self.p, self.scenario, self.matrix, self.profits
+        return self.instance, self.p, self.scenario, self.matrix, self.profits, self.options.aliases
 
 
 @contextmanager
@@ -80,11 +87,15 @@ def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
         record = replace(record, data=data)
     else:
         source: Source | None = given  # type: ignore[assignment]  # nested lists pass as arrays
-        record = InstanceRecord.of(
-            _formats.read_instance(
-                source, metric=inputs.metric, matrix=matrix, profits=profits, options=options
+
+        def read(chosen: ReadOptions) -> InstanceData:
+            return _formats.read_instance(
+                source, metric=inputs.metric, matrix=matrix, profits=profits, options=chosen
             )
-        )
+
+        main = next((part for part in (source, matrix, profits) if part is not None), None)
+        record = read_remembering(db, main if inputs.remembers else None, options, read)
+    record = with_choices(record, options) if inputs.remembers else replace(record, choices=())
     return record if record.data.objective.stochastic else _without_scenario(record)
 
 
@@ -110,7 +121,8 @@ def resolve_scenario(
             raise PtspError(f"a probability must be from 0 to 1, not {given}")
         values = np.full(len(data.labels), float(given))
     elif given is not None:
-        values = _formats.read_probabilities(given, data.labels, inputs.options)  # type: ignore[arg-type]
+        options = options_for(instance, inputs.options)
+        values = _formats.read_probabilities(given, data.labels, options)  # type: ignore[arg-type]
     elif data.probabilities is not None:
         values = data.probabilities
     else:
@@ -136,7 +148,7 @@ def resolve_tour(
     """
     labels = instance.data.labels
     if stored_tour_id(given) is None:
-        return _formats.read_tour(given, labels, options, depot)  # type: ignore[arg-type]
+        return _formats.read_tour(given, labels, options_for(instance, options), depot)  # type: ignore[arg-type]
     with reading(db) as session:
         instance_id, tour = load_tour(session, str(given))
         own = session.frame("instances.nodes", instance_id=instance_id)["label"]
@@ -179,6 +191,9 @@ def depot_position(data: InstanceData, label: str | int | None) -> int | None:
     if not data.objective.closed:
         raise PtspError("pure linear ordering has no depot")
     if str(label) not in data.labels:
+        spelt = respelt("--depot", pl.Series([printable(str(label))]), Known(data.labels))[0]
+        if spelt in data.labels:
+            return data.labels.index(spelt)
         examples = ", ".join(map(repr, data.labels[:3]))
         raise PtspError(
             f"the depot {str(label)!r} is not a node of {data.name}, whose labels begin {examples}"
@@ -196,7 +211,10 @@ def _load(db: Db, name: str | int) -> InstanceRecord:
     if not store_path(db).exists():
         raise PtspError(f"there is no file {name!r}, and no store at {store_path(db)}")
     with reading(db) as session:
-        return load_instance(session, find_instance(session, name))
+        instance_id = find_instance(session, name)
+        if as_id(name) != instance_id:
+            note_newer_list(session, instance_id, str(name))
+        return load_instance(session, instance_id)
 
 
 def _without_scenario(record: InstanceRecord) -> InstanceRecord:

@@ -1,6 +1,7 @@
 """Instances, into and out of the store."""
 
 import io
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ptsp_solver import Kind, Metric
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord, node_number, node_position
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.names import as_id, new_instance_name, suggestion
 from ptsp_sql._store.session import Session
@@ -34,12 +36,30 @@ def add_instance(session: Session, record: InstanceRecord, name: str | None = No
     if stored is None:
         data = record.data
         wanted = name or printable(data.name).strip() or "instance"
-        return _insert(
-            session, record, new_instance_name(session, wanted, record.problem, data.metric)
-        )
-    if name and not holder:
-        session.run("instances.add_alias", name=name, instance_id=stored["instance_id"])
-    return Named(stored["instance_id"], stored["name"])
+        free = new_instance_name(session, wanted, record.problem, data.metric)
+        instance = _insert(session, record, free)
+    else:
+        instance = Named(stored["instance_id"], stored["name"])
+        if name and not holder:
+            session.run("instances.add_alias", name=name, instance_id=instance.id)
+        _note_same_content(session, record, instance)
+    _remember(session, record, instance.id)
+    return instance
+
+
+def file_options(session: Session, path_hash: str) -> dict[str, str]:
+    """The options that named a file's columns when it was last stored."""
+    return dict(json.loads(session.value("instances.file_options", path_hash=path_hash) or "{}"))
+
+
+def load_choices(session: Session, fingerprint: str) -> tuple[tuple[str, str], ...]:
+    return tuple(session.rows("instances.choices", fingerprint=fingerprint))
+
+
+def note_newer_list(session: Session, instance_id: int, name: str) -> None:
+    """A name keeps its meaning when its file changes, which a planner may not expect."""
+    for newer, file in session.rows("instances.newer_list", instance_id=instance_id):
+        note(f"a newer list from {file} is stored as {newer!r}; {name!r} is still the older one")
 
 
 def find_instance(session: Session, name: str | int) -> int:
@@ -79,7 +99,32 @@ def load_instance(session: Session, instance_id: int) -> InstanceRecord:
         geographic=row["geographic"],
         comment=row["comment"],
     )
-    return InstanceRecord(data, extra)
+    return InstanceRecord(data, extra, choices=load_choices(session, row["fingerprint"]))
+
+
+def _note_same_content(session: Session, record: InstanceRecord, stored: Named) -> None:
+    if record.file is None:
+        return
+    files = session.rows("instances.files", instance_id=stored.id)
+    if record.file.path_hash in [path_hash for _, path_hash in files]:
+        return
+    if files:
+        first = files[0][0] + (" in another folder" if files[0][0] == record.file.name else "")
+        note(f"{record.file.name} has the same content as {first}, stored as {stored.name!r}")
+    elif record.data.name != stored.name:
+        note(f"{record.file.name} has the same content as the stored instance {stored.name!r}")
+
+
+def _remember(session: Session, record: InstanceRecord, instance_id: int) -> None:
+    if file := record.file:
+        values = {"file_name": file.name, "path_hash": file.path_hash}
+        options = json.dumps(file.columns)
+        session.run("instances.add_file", instance_id=instance_id, column_options=options, **values)
+    if record.choices and record.choices != load_choices(session, record.fingerprint):
+        for option, header in reversed(record.choices):
+            session.run(
+                "instances.add_choice", instance_id=instance_id, option_name=option, header=header
+            )
 
 
 def _insert(session: Session, record: InstanceRecord, name: str) -> Named:

@@ -45,6 +45,12 @@ faults (relation, id, fault) AS (
     SELECT DISTINCT 'planned_runs', experiment_id, 'its experiment is missing'
     FROM planned_runs ANTI JOIN experiments USING (experiment_id)
     UNION ALL
+    SELECT DISTINCT 'instance_files', instance_id, 'its instance is missing'
+    FROM instance_files ANTI JOIN instances USING (instance_id)
+    UNION ALL
+    SELECT DISTINCT 'column_choices', instance_id, 'its instance is missing'
+    FROM column_choices ANTI JOIN instances USING (instance_id)
+    UNION ALL
     SELECT DISTINCT 'traces', run_id, 'its run is missing' FROM traces ANTI JOIN runs USING (run_id)
     UNION ALL
     SELECT DISTINCT 'tags', run_id, 'its run is missing' FROM tags ANTI JOIN runs USING (run_id)

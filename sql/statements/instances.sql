@@ -47,3 +47,63 @@ JOIN instances USING (instance_id)
 CROSS JOIN points
 WHERE instance_id = $instance_id
     AND instance_id NOT IN (SELECT instance_id FROM matrices WHERE kind = 'distance');
+
+-- name: files
+SELECT file_name, path_hash FROM instance_files WHERE instance_id = $instance_id ORDER BY first_read_at;
+
+-- name: add_file
+-- The clock may stand still or go back, and the file's newest content must still come last.
+MERGE INTO instance_files AS ours
+USING (
+    SELECT greatest(make_timestamp(epoch_us(now())), max(last_read_at) + INTERVAL 1 MICROSECOND) AS read_at
+    FROM instance_files
+) ON ours.instance_id = $instance_id AND ours.path_hash = $path_hash
+WHEN MATCHED THEN UPDATE SET column_options = $column_options, last_read_at = read_at
+WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, $file_name, $path_hash, $column_options, read_at, read_at);
+
+-- name: file_options
+SELECT column_options::VARCHAR FROM instance_files WHERE path_hash = $path_hash ORDER BY last_read_at DESC LIMIT 1;
+
+-- name: choices
+SELECT option_name, header
+FROM column_choices
+JOIN instances USING (instance_id)
+WHERE fingerprint = $fingerprint
+ORDER BY chosen_at DESC, header;
+
+-- name: add_choice
+DELETE FROM column_choices WHERE instance_id = $instance_id AND option_name = $option_name AND header = $header;
+INSERT INTO column_choices
+SELECT $instance_id, $option_name, $header, greatest(make_timestamp(epoch_us(now())), max(chosen_at) + INTERVAL 1 MICROSECOND)
+FROM column_choices;
+
+-- name: newer_list
+-- Other content that came later from the same file, or that wanted the same name and got a number.
+WITH own AS (
+    SELECT * FROM instances WHERE instance_id = $instance_id
+),
+own_files AS (
+    SELECT * FROM instance_files WHERE instance_id = $instance_id
+),
+later AS (
+    SELECT other.instance_id, other.name, other.metric = own.metric AS is_same_metric, file_name, last_read_at
+    FROM instance_files AS file
+    JOIN instances AS other USING (instance_id)
+    JOIN own ON other.instance_id <> own.instance_id AND other.problem = own.problem
+    WHERE last_read_at > coalesce((SELECT max(last_read_at) FROM own_files), own.created_at)
+        AND (path_hash IN (SELECT path_hash FROM own_files)
+            OR (starts_with(file_name, own.name || '.') AND starts_with(other.name, own.name || '-')))
+),
+-- The same list under another metric, or with a matrix, is no newer list.
+with_other_nodes AS (
+    SELECT instance_id FROM later JOIN nodes USING (instance_id)
+    ANTI JOIN (SELECT * FROM nodes WHERE instance_id = $instance_id) AS ours
+        ON ours.label = nodes.label AND ours.x IS NOT DISTINCT FROM nodes.x AND ours.y IS NOT DISTINCT FROM nodes.y
+    UNION
+    SELECT instance_id FROM later JOIN instances USING (instance_id) WHERE n <> (SELECT n FROM own)
+)
+SELECT name, file_name
+FROM later
+WHERE is_same_metric OR instance_id IN (FROM with_other_nodes)
+ORDER BY last_read_at DESC
+LIMIT 1;

@@ -38,6 +38,25 @@ FROM other.instance_aliases
 JOIN instance_map USING (instance_id)
 WHERE alias NOT IN (SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases);
 
+MERGE INTO instance_files AS ours
+USING (
+    SELECT theirs.* REPLACE (new_instance_id AS instance_id)
+    FROM other.instance_files AS theirs
+    JOIN instance_map USING (instance_id)
+) AS theirs USING (instance_id, path_hash)
+WHEN MATCHED AND theirs.last_read_at > ours.last_read_at
+    THEN UPDATE SET column_options = theirs.column_options, last_read_at = theirs.last_read_at
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
+MERGE INTO column_choices AS ours
+USING (
+    SELECT theirs.* REPLACE (new_instance_id AS instance_id)
+    FROM other.column_choices AS theirs
+    JOIN instance_map USING (instance_id)
+) AS theirs USING (instance_id, option_name, header)
+WHEN MATCHED AND theirs.chosen_at > ours.chosen_at THEN UPDATE SET chosen_at = theirs.chosen_at
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
 -- name: new_scenarios
 SELECT scenario_id, new_instance_id, name
 FROM other.scenarios AS theirs

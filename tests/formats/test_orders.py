@@ -20,12 +20,14 @@ def dates(texts, **options):
     return read_orders(frame, ReadOptions(**options))["date"].to_list()
 
 
+@pytest.mark.filterwarnings("ignore:.*in UTC")
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_spellings(spelling):
     days = [date(2024, 2, 1), date(2024, 3, 25), date(2023, 12, 31)]
     assert dates([day.strftime(spelling) for day in days]) == days
 
 
+@pytest.mark.filterwarnings("ignore:.*(in UTC|--date-order ymd)")
 @given(
     st.lists(st.dates(date(1970, 1, 1), date(2060, 1, 1)), min_size=1), st.sampled_from(SPELLINGS)
 )

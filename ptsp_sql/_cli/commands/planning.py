@@ -58,8 +58,9 @@ _period_options = stacked(
 def estimate(db: str | None, /, format: str | None, **given: Any) -> None:
     """Estimate a scenario from an order history.
 
-    ORDERS is a table with a customer and a date on each row. A customer's probability is the
-    share of days on which they ordered, among the days on which anyone did.
+    ORDERS is a table with a customer and a date on each row, or a column for each date. A
+    customer's probability is the share of days on which they ordered, among the days on which
+    anyone did.
     """
     files = {part: given.pop(f"{part}_out") for part in ("customers", "unknown")}
     _check_outputs(db, given, None, *files.values())
@@ -163,7 +164,7 @@ def _check_outputs(
     from ptsp_sql._solving.output_paths import check_target
 
     for file in filter(None, files):
-        check_target(file, db, *given.values())
+        check_target(file, db, *given.values(), given["options"].aliases)
         if format is None:
             table_format_of(file)
 

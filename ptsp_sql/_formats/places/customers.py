@@ -1,16 +1,18 @@
 """A table with a row for each customer."""
 
+import numpy as np
 import polars as pl
 
 from ptsp_solver import Metric
 from ptsp_sql._formats.files import limits
-from ptsp_sql._formats.files.messages import shown, warn
+from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.places.angles import are_sexagesimal, parse_angles, read_points
 from ptsp_sql._formats.places.metrics import check_degrees
+from ptsp_sql._formats.tables.headers import FEATURE_ID, LABEL, normal
 from ptsp_sql._formats.tables.labels import check_distinct, column_fault, numbered, table_labels
 from ptsp_sql._formats.tables.numbers import (
     Floats,
-    are_numbers,
     check_range,
     table_numbers,
     table_probabilities,
@@ -18,8 +20,11 @@ from ptsp_sql._formats.tables.numbers import (
 from ptsp_sql._formats.tables.table import Table, first_true
 from ptsp_sql._model.instance import InstanceData
 
-COORDINATES = ({"x", "y"}, {"lat", "lon"})
-COORDINATE_COLUMNS = "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column)"
+COORDINATES = ({"x", "y"}, {"lat", "lon"}, {"point"})
+COORDINATE_COLUMNS = (
+    "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column), "
+    "both in one (--point-column)"
+)
 _YES = ["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "depot", "ja", "wahr", "oui", "✓"]
 _NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "-", "customer", "nein", "falsch", "non"]
 
@@ -29,9 +34,14 @@ def read_customers(table: Table, wanted: Metric | None, options: ReadOptions) ->
     limits.check_count(table.grid.source, len(table), limits.MAX_NODES, "nodes")
     roles = table.roles
     axes = _axes(table, wanted, options)
-    geographic = axes == ["lon", "lat"]
-    coordinates = _coordinates(table, axes, options) if axes else None
+    labels = _labels(table)
+    coordinates, geographic = _coordinates(table, axes, wanted, options) if axes else (None, False)
     used = {roles[role] for role in [*axes, "label", "probability", "depot"] if role in roles}
+    header = table.names[roles["label"]] if "label" in roles else None
+    is_guess = bool(header) and normal(header or "") not in LABEL and not options.label_column
+    if is_guess and labels == numbered(len(table)) and table.names[0]:
+        # These nodes would be numbered alike without the column, so it stays among the others.
+        used.remove(roles["label"])
     metric = Metric.HAVERSINE if geographic else Metric.EUCLIDEAN if axes else Metric.NONE
     if axes and "metric" in roles:
         stated = table.column(roles["metric"]).unique().to_list()
@@ -41,7 +51,7 @@ def read_customers(table: Table, wanted: Metric | None, options: ReadOptions) ->
     depot = find_depot(table)
     return InstanceData(
         name="",
-        labels=_labels(table, used),
+        labels=labels,
         metric=metric,
         coordinates=coordinates,
         probabilities=table_probabilities(table, options, depot)
@@ -50,49 +60,72 @@ def read_customers(table: Table, wanted: Metric | None, options: ReadOptions) ->
         depot=depot,
         extra=table.other_columns(used),
         geographic=geographic,
+        label_column=header if is_guess and header != FEATURE_ID else None,
     )
 
 
 def _axes(table: Table, wanted: Metric | None, options: ReadOptions) -> list[str]:
     roles = table.roles.keys()
+    if "point" in roles:
+        return ["point"]
     flat = options.x_column or options.y_column or wanted not in {None, Metric.HAVERSINE}
     if {"x", "y"} <= roles and (flat or not {"lat", "lon"} <= roles):
         return ["x", "y", "z"] if "z" in roles else ["x", "y"]
+    if {"x", "y", "lat", "lon"} <= roles and not (wanted or options.lat_column):
+        note = "took the places from the latitudes and longitudes"
+        warn(table.grid.source, f"{note}. For x and y, use --metric euclidean")
     return ["lon", "lat"] if {"lat", "lon"} <= roles else []
 
 
-def _coordinates(table: Table, axes: list[str], options: ReadOptions) -> Floats:
+def _coordinates(
+    table: Table, axes: list[str], wanted: Metric | None, options: ReadOptions
+) -> tuple[Floats, bool]:
+    """The places, and whether they are longitudes and latitudes."""
     columns, geographic = [table.roles[axis] for axis in axes], "lat" in axes
-    points = table_numbers(table, columns, options, small=geographic)
+    _check_placed(table, columns)
+    if axes == ["point"]:
+        (points, geographic), columns = read_points(table, wanted, options), columns * 2
+    elif geographic and any(are_sexagesimal(table.column(j)) for j in columns):
+        sides = zip(columns, ("EW", "NS"), strict=True)
+        points = np.column_stack(
+            [parse_angles(table.column(j), s, column_fault(table, j)) for j, s in sides]
+        )
+    else:
+        points = table_numbers(table, columns, options, small=geographic)
     if geographic:
-        check_degrees(points, lambda cause, i, axis: table.error(cause, i, columns[axis]))
+        advice = "; see --point-order" if axes == ["point"] else ""
+        check_degrees(points, lambda cause, i, axis: table.error(cause + advice, i, columns[axis]))
     check_range(
         points,
         -limits.MAX_COORDINATE,
         limits.MAX_COORDINATE,
         "a coordinate",
-        lambda cause, k: table.error(cause, k // len(axes), columns[k % len(axes)]),
+        lambda cause, k: table.error(cause, k // len(columns), columns[k % len(columns)]),
     )
-    return points
+    return points, geographic
 
 
-def _labels(table: Table, used: set[int]) -> list[str]:
-    if "label" in table.roles:
-        labels = table_labels(table, table.roles["label"])
-        check_distinct(labels, column_fault(table, table.roles["label"]))
-        return labels.to_list()
-    for j, name in enumerate(table.names):
-        cells = table.column(j)
-        distinct = j not in used and not cells.has_nulls() and cells.is_unique().all()
-        if distinct and (j == 0 or not are_numbers(cells).all()):
-            if name is None and j == 0:
-                # pandas and R write their row names under an empty header.
-                used.add(j)
-                return table_labels(table, j).to_list()
-            hint = f"To name them by {shown(name)}, use --label-column"
-            warn(table.grid.source, f"found no label column, so the nodes are numbered. {hint}")
-            break
-    return numbered(len(table))
+def _check_placed(table: Table, columns: list[int]) -> None:
+    """Name all the customers without a place at once."""
+    if all(table.column(j).has_nulls() for j in columns):
+        rows = np.flatnonzero(np.all([table.column(j).is_null() for j in columns], axis=0)).tolist()
+        if rows:
+            j = table.roles.get("label")
+            names = (
+                [table.place(row) for row in rows] if j is None else table.column(j)[rows].to_list()
+            )
+            cause = f"a number is missing: there is no single point for {listed(names, 20)}"
+            raise table.error(cause, rows[0], columns[0])
+
+
+def _labels(table: Table) -> list[str]:
+    if (j := table.roles.get("label")) is None:
+        return numbered(len(table))
+    labels = table_labels(table, j)
+    has_others = len(table.names) > len(table.roles)
+    advice = ". If another column holds the labels, use --label-column" if has_others else ""
+    check_distinct(labels, column_fault(table, j), advice)
+    return labels.to_list()
 
 
 def find_depot(table: Table) -> int | None:

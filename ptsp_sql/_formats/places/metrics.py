@@ -7,6 +7,7 @@ import numpy as np
 
 from ptsp_solver import Metric
 from ptsp_sql._formats.files.messages import shown, warn
+from ptsp_sql._formats.places.plausibility import note_odd_places
 from ptsp_sql._formats.tables.numbers import Floats, check_range
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
@@ -51,6 +52,8 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
     if metric is Metric.EXPLICIT:
         if data.matrix is None:
             raise refusal("there is no distance matrix (--matrix)")
+        if points is not None and data.geographic:
+            note_odd_places(source, data.labels, points, geographic=True, may_be_degrees=False)
         return data
     if points is None:
         raise refusal("there are no coordinates")
@@ -75,4 +78,12 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
             f"as close as these. For unrounded distances, use --metric {exact}",
         )
     geographic = metric is Metric.HAVERSINE
+    is_geo = metric is Metric.GEO
+    note_odd_places(
+        source,
+        data.labels,
+        decimal_degrees(points)[:, ::-1] if is_geo else points,
+        geographic=geographic or is_geo,
+        may_be_degrees=wanted is None and metric is Metric.EUCLIDEAN,
+    )
     return replace(data, metric=metric, coordinates=points, matrix=None, geographic=geographic)

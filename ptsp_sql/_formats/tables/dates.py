@@ -1,15 +1,22 @@
-"""A column of dates in any usual spelling. Times of day are dropped, and zones not converted."""
+"""A column of dates in any usual spelling. Times of day are dropped."""
 
 import datetime
 import re
 
 import polars as pl
 
-from ptsp_sql._formats.files.messages import shown
+from ptsp_sql._formats.files.messages import shown, warn
+from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.numbers import Fault
 from ptsp_sql._formats.tables.table import first_true
+from ptsp_sql._model.errors import PtspError
 
 _TIME = r"(?i)(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d\d[\d:.,]*\s*(?:[ap]\.?m\.?)?\s*[a-z]{0,4}[-+\d:]*$"
+_ZONED = (
+    r"(?i)(?<hour>\d{1,2}):(?<minute>\d\d)[\d:.,]*\s*(?:(?<half>[ap])\.?m\.?)?\s*"
+    r"(?<zone>[a-z]{1,4})?(?:(?<sign>[-+])(?<hours>\d\d?):?(?<minutes>\d\d)?)?$"
+)
+_UTC = r"(?i):\d\d[\d.,]*\s*(z|utc|gmt|\+00(:?00)?)$"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. 年]) ?(\d{1,2}) ?[-/. 月] ?(\d{1,4})[.日]?")
 _MONTHS = (
@@ -53,6 +60,63 @@ def parse_dates(cells: pl.Series, order: str | None, fault: Fault) -> pl.Series:
             raise error(text, f"may be {choices}. Choose with --date-order")
     dates = {text: found.get("any") or found[orders[0]] for text, found in readings.items()}
     return days.replace_strict(dates, return_dtype=pl.Date)
+
+
+def local_dates(source: str, cells: pl.Series, options: ReadOptions, fault: Fault) -> pl.Series:
+    """The dates in --time-zone, of the times that state their own. Others are local already."""
+    dates, zone = parse_dates(cells, options.date_order, fault), options.time_zone
+    if not options.date_order:
+        _note_year_first(source, cells, dates)
+    if not zone:
+        sample = cells.gather_every(len(cells) // 1000 + 1)
+        if (sample.str.contains(_UTC) & ~sample.str.contains("[T ]00:00")).any():
+            warn(
+                source, "its times are in UTC, and so are the days. For local ones, use --time-zone"
+            )
+        return dates
+    try:
+        pl.Series([0]).cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone)
+    except pl.exceptions.PolarsError:
+        raise PtspError(
+            f"--time-zone takes a name such as Europe/Vienna, not {shown(zone)}"
+        ) from None
+    parts = cells.str.extract_groups(_ZONED).struct.unnest().with_columns(date=dates)
+    is_unclear = (
+        ~parts["zone"].str.to_lowercase().is_in(["z", "utc", "gmt"]) & parts["sign"].is_null()
+    )
+    if (row := first_true(is_unclear.fill_null(False))) is not None:
+        raise fault(f"{shown(cells[row])} can't be converted; write its zone like +01:00", row)
+    is_zoned = parts["zone"].is_not_null() | parts["sign"].is_not_null()
+    if not is_zoned.any():
+        warn(
+            source,
+            "no time in it states a zone such as Z or +01:00, so --time-zone changes nothing",
+        )
+    hour, minute, hours, minutes = (
+        pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
+        for name in ("hour", "minute", "hours", "minutes")
+    )
+    half = pl.col("half").str.to_lowercase()
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p").cast(int))
+    offset = pl.when(pl.col("sign") == "-").then(-1).otherwise(1) * (60 * hours + minutes)
+    utc = pl.col("date").cast(pl.Datetime("us")) + pl.duration(minutes=60 * hour + minute - offset)
+    local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.date()
+    return parts.select(pl.when(is_zoned).then(local).otherwise("date")).to_series()
+
+
+def are_dates(cells: pl.Series) -> list[bool]:
+    return [bool(text and _readings(text, None)) for text in without_times(cells)]
+
+
+def _note_year_first(source: str, cells: pl.Series, dates: pl.Series) -> None:
+    """Read with the day first, the days of 25/03/01 to 25/03/31 lie in as many years."""
+    if len(cells) and re.match(r"\d\d[/. ]\d\d?[/. ]\d\d?\b", cells[0]):
+        days = dates.unique()
+        if days.dt.year().n_unique() > max(days.dt.day().n_unique(), 2):
+            warn(
+                source,
+                f"read {shown(cells[0])} as {dates[0]}. --date-order ymd reads the year first",
+            )
 
 
 def without_times(cells: pl.Series) -> pl.Series:

@@ -12,8 +12,20 @@ _KEYS = [owner + key for owner in _OWNERS for key in ("id", "no", "nr", "number"
 _NAMES = [*_OWNERS, "kunde", *(owner + "name" for owner in _OWNERS), "account", "name"]
 _NAMES += ["city", "town", "place", "point", "customers", "clients", "kunden"]
 
-LABEL = ["label", *_KEYS, "kundennummer", "kundennr", "accountid", "id", "code", *_NAMES]
+IDS = ["label", *_KEYS, "kundennummer", "kundennr", "accountid", "id"]
+LABEL = [*IDS, "code", *_NAMES]
+FEATURE_ID = "feature.id"
+"""The column for the ids that GeoJSON keeps outside a feature's properties."""
 PROBABILITY = ["probability", "visitprobability", "orderprobability", "prob", "p", "chance"]
+
+POINT = {
+    **dict.fromkeys(["coordinates", "coordinate", "coords", "gps", "position", "location"], ""),
+    **dict.fromkeys(["point", "geolocation", "geometry", "geom", "thegeom", "wkt", "place"], ""),
+    **dict.fromkeys(["latlon", "latlng", "latlong", "latitudelongitude"], "latlon"),
+    **dict.fromkeys(["lonlat", "lnglat", "longlat", "longitudelatitude"], "lonlat"),
+    "xy": "xy",
+}
+"""Headers over places in one cell, each with the order of the numbers, if it tells that."""
 
 CUSTOMERS: Spellings = {
     "label": LABEL,
@@ -25,6 +37,7 @@ CUSTOMERS: Spellings = {
     "probability": PROBABILITY,
     "depot": ["depot", "isdepot", "depotflag"],
     "metric": ["metric"],
+    "point": [],
 }
 
 _ENDS = ["", "id", "label", "node", "customer", "name"]
@@ -49,7 +62,26 @@ STOPS: Spellings = {
     "label": [*(name for name in LABEL if name != "stop"), "tour", "route", "from"],
 }
 
+ALIASES: Spellings = {
+    "alias": ["alias", "from", "old", "wrong", "misspelt", "misspelled", "misspelling", "typo"],
+    "meant": ["to", "new", "right", "correct", *LABEL],
+}
+
+REMARKS = {"note", "notes", "notiz", "comment", "comments", "remark", "remarks", "bemerkung"}
+REMARKS |= {"address", "adresse", "status", "quantity", "qty", "menge", "product", "item", "phone"}
+"""Headers of other columns, which show that their row is a header."""
+
+_INDEX = re.compile(
+    r"(unnamed:? ?\d+(\.\d+)?|_*index(_level_\d)?_*|level_\d|idx"
+    r"|row[ _.]?(id|n[or]|num(ber)?|names?)?|\.\.\.\d|x(\.?\d)?|(column|field)_?[01]|#)?",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+
+def is_index_name(name: str | None) -> bool:
+    """Whether pandas, R or a spreadsheet gives this header to row numbers."""
+    return bool(_INDEX.fullmatch(name or ""))
 
 
 def normal(name: str) -> str:

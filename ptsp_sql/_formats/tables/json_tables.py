@@ -8,7 +8,9 @@ import polars as pl
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import warn
 from ptsp_sql._formats.tables.grid import Grid, from_frame
+from ptsp_sql._formats.tables.headers import FEATURE_ID
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.text import cell_text
 
@@ -22,7 +24,7 @@ def is_json(text: Text) -> bool:
 def read_json(text: Text) -> Grid:
     try:
         # Numbers stay as typed, since they may be labels.
-        rows = _rows(json.loads(text.content, parse_int=str, parse_float=str))
+        rows = _rows(text.source, json.loads(text.content, parse_int=str, parse_float=str))
         names = list(dict.fromkeys(name for row in rows for name in row))
         limits.check_table_size(text.source, len(rows), len(names))
         columns = {name: [cell_text(row.get(name)) for row in rows] for name in names}
@@ -35,19 +37,49 @@ def read_json(text: Text) -> Grid:
     return from_frame(text.source, frame)
 
 
-def _rows(value: Any) -> list[dict[str, Any]]:
-    if isinstance(value, dict) and "features" in value:
-        points = [f for f in value["features"] if (f.get("geometry") or {}).get("type") == "Point"]
-        return [
-            (point.get("properties") or {})
-            | {"lon": point["geometry"]["coordinates"][0]}
-            | {"lat": point["geometry"]["coordinates"][1]}
-            for point in points
-        ]
+def _rows(source: str, value: Any) -> list[dict[str, Any]]:
+    if isinstance(value, dict) and ("features" in value or value.get("type") == "Feature"):
+        return _feature_rows(source, value.get("features", [value]))
     items = value["tour"] if isinstance(value, dict) else value
     if not isinstance(items, list):
         raise TypeError
     return [_row(item) for item in items]
+
+
+def _feature_rows(source: str, features: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A row for each feature but a route's line. One without a single point has no place."""
+    geometries = [feature.get("geometry") or {} for feature in features]
+    points, rows = list(map(_single_point, geometries)), []
+    for number, (feature, geometry, point) in enumerate(
+        zip(features, geometries, points, strict=True), 1
+    ):
+        row = dict(feature.get("properties") or {})
+        if geometry.get("type") in {"LineString", "MultiLineString"}:
+            parts = geometry["coordinates"]
+            line = (
+                parts if geometry["type"] == "LineString" else [p for part in parts for p in part]
+            )
+            vertices, stops = {tuple(vertex[:2]) for vertex in line}, set(filter(None, points))
+            if len(stops) > 1 and stops <= vertices:
+                continue
+            if not row or vertices <= stops:
+                warn(source, f"left out feature {number}, which is a line")
+                continue
+        if feature.get("id") is not None:
+            row[FEATURE_ID] = feature["id"]
+        # An empty row would be dropped, so one without a place says what it has.
+        place = point or (None, None)
+        rows.append(
+            row
+            | {"lon": place[0], "lat": place[1]}
+            | ({} if point else {"geometry": geometry.get("type", "none")})
+        )
+    return rows
+
+
+def _single_point(geometry: dict[str, Any]) -> tuple[str, str] | None:
+    kind, place = geometry.get("type"), geometry.get("coordinates") or []
+    return (place[0], place[1]) if kind == "Point" and len(place) > 1 else None
 
 
 def _row(item: Any) -> dict[str, Any]:

@@ -34,9 +34,9 @@ def table_labels(table: Table, j: int) -> pl.Series:
     return clean_labels(table.column(j), column_fault(table, j))
 
 
-def check_distinct(labels: pl.Series, fault: Fault) -> None:
+def check_distinct(labels: pl.Series, fault: Fault, advice: str = "") -> None:
     if (row := first_true(~labels.is_first_distinct())) is not None:
-        raise fault(f"the label {shown(labels[row])} is repeated", row)
+        raise fault(f"the label {shown(labels[row])} is repeated{advice}", row)
 
 
 def positions_in(labels: pl.Series, known: Sequence[str]) -> pl.Series:

@@ -1,7 +1,7 @@
-"""A grid with a header: finding the header, and the column that plays each role."""
+"""A grid with a header: its rows of data, and the column that plays each role."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,16 @@ import polars as pl
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import ReadOptions, flag
 from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
-from ptsp_sql._formats.tables.headers import Spellings, normal
+from ptsp_sql._formats.tables.headers import FEATURE_ID, Spellings, normal
+from ptsp_sql._formats.tables.label_column import (
+    UNKNOWN,
+    Column,
+    Known,
+    matching_column,
+    naming_column,
+)
+from ptsp_sql._formats.tables.roles import Header, is_row_number, named_column, usual_columns
+from ptsp_sql._formats.tables.roles import find_header as find_header
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.text import distinct_names
 
@@ -19,6 +28,7 @@ _UNIT = re.compile(
     r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi(les)?|min(s|utes)?|s(ec|econds)?|h|units?|text",
     re.IGNORECASE,
 )
+_NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*%?")
 
 
 class NoTableError(InputError):
@@ -50,7 +60,7 @@ class Table:
     def other_columns(self, used: Collection[int]) -> pl.DataFrame | None:
         """The remaining columns: a frame's with their own types, and a file's as text."""
         grid = self.grid
-        others = [j for j in range(len(self.names)) if j not in used]
+        others = [j for j, name in enumerate(self.names) if j not in used and name != FEATURE_ID]
         names = distinct_names(self.names[j] or f"column_{grid.column_numbers[j]}" for j in others)
         if grid.typed is None:
             columns = [self.column(j) for j in others]
@@ -58,21 +68,6 @@ class Table:
             rows = grid.row_numbers[self.start : self.stop] - 1
             columns = [grid.typed.to_series(grid.column_numbers[j] - 1)[rows] for j in others]
         return pl.DataFrame(dict(zip(names, columns, strict=True))) if others else None
-
-
-def find_header(
-    grid: Grid, spellings: Spellings, options: ReadOptions, *needs: set[str]
-) -> tuple[int, dict[str, int]] | None:
-    """The row that names every role of one of the `needs`, and the column of each role in it."""
-    found = []
-    for row, names in enumerate(grid.cells.head(1 if grid.kind == "frame" else TOP_ROWS).rows()):
-        roles = _roles(names, spellings, options)
-        if any(need <= roles.keys() for need in needs):
-            found.append((row, roles))
-            # A line such as "Customer: all" above the table is narrower than the true header.
-            if sum(name is not None for name in names) > max(2, grid.cells.width / 2):
-                break
-    return max(found, key=lambda candidate: len(candidate[1]), default=None)
 
 
 def find_table(
@@ -83,35 +78,76 @@ def find_table(
 
 
 def table_under(
-    grid: Grid, header: tuple[int, dict[str, int]], spellings: Spellings, options: ReadOptions
+    grid: Grid,
+    header: Header,
+    spellings: Spellings,
+    options: ReadOptions,
+    known: Known | None = None,
 ) -> Table:
-    """The table under a header, without its rows of units or totals."""
-    row, roles = header
+    """The table under a header, without its rows of units or totals, and with its labels chosen.
+
+    The `known` labels tell a customer from a unit, and the column of labels from others. Without
+    them the table makes a new instance, whose labels must differ.
+    """
+    row, roles = header[0], dict(header[1])
     names = grid.cells.row(row)
     for role in spellings:
-        if role not in roles and (wanted := _named(options, role)):
+        if role not in roles and (wanted := named_column(options, role)):
             cause = f"{flag(role + '_column')} {shown(wanted)} is not among its columns"
             raise grid.error(f"{cause}: {listed([name for name in names if name], 12)}", row)
     for role, j in roles.items():
         if names.count(names[j]) > 1:
             raise grid.error(f"two columns are named {shown(names[j])}; which is the {role}?", row)
+    _note_rows_above(grid, row, roles)
     start, stop = row + 1, grid.cells.height
-    if stop - start > 1 and is_units(grid.cells.row(start)):
+    if stop - start > 1 and _skips_units(grid, start, roles, known or UNKNOWN):
         start += 1
-    if ends_in_totals(grid, start):
+    if ends_in_totals(grid, start, known or UNKNOWN):
         stop -= 1
     if start == stop:
         raise grid.error("there are no rows under the header", row)
     table = Table(grid, names, roles, start, stop)
     _check_width(table)
+    for role in [role for role in roles if role != "label" and not named_column(options, role)]:
+        _choose_among_rivals(table, role, spellings, options)
+    if "label" in spellings and not options.label_column:
+        choose_labels(table, spellings, options, known)
     return table
+
+
+def choose_labels(
+    table: Table, spellings: Spellings, options: ReadOptions, known: Known | None
+) -> None:
+    """Give the role of label to the column that fits it best, if any does."""
+    table.roles.pop("label", None)
+    taken, source = set(table.roles.values()), table.grid.source
+    free = {j: Column(j, n, table.column(j)) for j, n in enumerate(table.names) if j not in taken}
+    usual = [
+        free.pop(j) for j in usual_columns(table.names, "label", spellings, options) if j in free
+    ]
+    others = list(free.values())
+    if known is None:
+        best = naming_column(source, usual, others)
+    else:
+        best = matching_column(source, usual, others, known)
+    if best is not None:
+        table.roles["label"] = best.position
 
 
 def no_header(grid: Grid, wanted: str) -> InputError:
     """The error for a table that lacks the `wanted` columns, showing those that it has."""
-    rows = [[name for name in row if name] for row in grid.cells.head(TOP_ROWS).rows()]
-    row = max(range(len(rows)), key=lambda i: len(rows[i]))
-    cause = f"found the columns {listed(rows[row], 12)}, but not {wanted}"
+    top = grid.cells.head(1 if grid.kind == "frame" else TOP_ROWS).rows()
+    rows = [[name for name in row if name] for row in top]
+    # A title is narrower than the header, which itself may lack a name or two.
+    width = max(map(len, rows))
+    row = next(i for i, names in enumerate(rows) if len(names) * 2 >= width + (len(names) == 1))
+    wider = [i for i in range(row, len(rows)) if len(rows[i]) > len(rows[row])]
+    if wider and not any(map(_NUMBER.fullmatch, rows[wider[0]])):
+        row = wider[0]
+    if grid.kind != "frame" and top[row][0] and any(map(_NUMBER.fullmatch, rows[row])):
+        cause = f"this row holds data, and there is no header above it to name {wanted}"
+    else:
+        cause = f"found the columns {listed(rows[row], 12)}, but not {wanted}"
     return NoTableError(grid.source, cause, grid.place(row))
 
 
@@ -119,28 +155,52 @@ def first_true(mask: pl.Series) -> int | None:
     return int(mask.arg_true()[0]) if mask.any() else None
 
 
-def _named(options: ReadOptions, role: str) -> str | None:
-    return getattr(options, f"{role}_column", None)
+def _choose_among_rivals(
+    table: Table, role: str, spellings: Spellings, options: ReadOptions
+) -> None:
+    """Say which of several fitting columns was taken, such as of an order and a delivery date."""
+    if role not in {"x", "y", "lat", "lon", "probability", "date"}:
+        return
+    names, taken = table.names, {j for other, j in table.roles.items() if other != role}
+    fitting = [j for j in usual_columns(names, role, spellings, options) if j not in taken]
+    # Beside a date, a day is its weekday.
+    fitting = [j for j in fitting if normal(names[j] or "") != "day"]
+    if len(fitting) > 1:
+        j, *others = sorted(fitting, key=lambda j: is_row_number(names[j], table.column(j)))
+        table.roles[role] = j
+        if rivals := [names[k] for k in others if not table.column(k).equals(table.column(j))]:
+            note = f"took the {role} from {shown(names[j])}, not {listed(rivals)}"
+            warn(table.grid.source, f"{note}. {flag(role + '_column')} overrides that")
 
 
-def _roles(
-    names: Sequence[str | None], spellings: Spellings, options: ReadOptions
-) -> dict[str, int]:
-    def columns(key: Callable[[str], str]) -> dict[str, int]:
-        return {key(name): j for j, name in reversed(list(enumerate(names))) if name}
+def _note_rows_above(grid: Grid, header: int, roles: dict[str, int]) -> None:
+    """A title fills few of the columns. A row that fills more may hold a customer."""
+    for row, cells in enumerate(grid.cells.head(header).rows()):
+        filled = [cell for j in roles.values() if (cell := cells[j])]
+        has_number = len(roles) == 1 or any(map(_NUMBER.match, filled))
+        if filled and len(filled) >= min(len(roles.keys() - {"depot", "metric"}), 3) and has_number:
+            _note_left_out(grid, row, "which stands above the header")
 
-    exact, loose, roles = columns(str), columns(normal), {}
-    loose.pop("", None)
-    for role in spellings:
-        wanted = _named(options, role)
-        if wanted and (j := exact.get(wanted, loose.get(normal(wanted)))) is not None:
-            roles[role] = j
-    for role, usual in spellings.items():
-        free = [loose[name] for name in usual if name in loose]
-        free = [j for j in free if j not in roles.values()]
-        if free and not _named(options, role):
-            roles[role] = free[0]
-    return roles
+
+def _skips_units(grid: Grid, row: int, roles: dict[str, int], known: Known) -> bool:
+    """Whether a row holds units, and not a customer such as Miles."""
+    cells = grid.cells.row(row)
+    if not is_units(cells) or any(cell in known for cell in cells):
+        return False
+    keys = [roles[role] for role in ("label", "from", "to") if role in roles]
+    values = [cells[j] for j in roles.values() if j not in keys and cells[j]]
+    keys = keys or [j for j in range(len(cells)) if j not in roles.values()]
+    labels = [label for j in keys if (label := cells[j])]
+    if labels and not values and not labels[0].startswith(("(", "[")):
+        return False
+    if labels or set(values) == {"-"}:
+        _note_left_out(grid, row, "which seems to hold units")
+    return True
+
+
+def _note_left_out(grid: Grid, row: int, why: str) -> None:
+    cells = listed([cell for cell in grid.cells.row(row) if cell], 8)
+    warn(grid.source, f"left out {grid.place(row)}, {why}: {cells}")
 
 
 def is_units(row: Sequence[str | None]) -> bool:
@@ -148,7 +208,7 @@ def is_units(row: Sequence[str | None]) -> bool:
     return len(row) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
 
 
-def ends_in_totals(grid: Grid, start: int) -> bool:
+def ends_in_totals(grid: Grid, start: int, known: Known = UNKNOWN) -> bool:
     """Whether the last row sums those from `start` on, which a warning then says.
 
     A customer may be called Total, so the word alone isn't enough.
@@ -158,7 +218,7 @@ def ends_in_totals(grid: Grid, start: int) -> bool:
         return False
     last = {j: cell for j, cell in enumerate(body.row(-1)) if cell}
     title = next((j for j, cell in last.items() if _TOTAL.fullmatch(cell)), None)
-    if title is None or body.width == 1:
+    if title is None or body.width == 1 or last[title] in known:
         return False
     for j in last.keys() - {title}:
         cells = body.to_series(j).str.replace(",", ".").str.strip_suffix("%")
@@ -166,7 +226,8 @@ def ends_in_totals(grid: Grid, start: int) -> bool:
         with np.errstate(all="ignore"):
             if not np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
                 return False
-    warn(grid.source, f"left out the totals on {grid.place(grid.cells.height - 1)}")
+    place = grid.place(grid.cells.height - 1)
+    warn(grid.source, f"left out the totals on {place}, under the name {shown(last[title])}")
     return True
 
 

@@ -6,13 +6,16 @@ import numpy as np
 import polars as pl
 
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.files.messages import shown
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.grid import Grid
+from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.labels import Positions, permutation, positions_in
+from ptsp_sql._formats.tables.matching import known_labels, respelt
 from ptsp_sql._formats.tables.sources import Source, is_table_or_file, read_with
 from ptsp_sql._formats.tables.table import first_true
 from ptsp_sql._formats.tours.label_lists import LabelList, from_file, from_sequence
+from ptsp_sql._formats.tours.other_solvers import counted_tour, from_arrows, node_positions
 from ptsp_sql._formats.tsplib.syntax import is_tsplib, node_numbers, parse
 
 
@@ -27,19 +30,31 @@ def read_tour(
     A tour that leaves out the `depot` starts there.
     """
 
-    def from_either(loaded: Text | Grid) -> LabelList:
-        if isinstance(loaded, Text) and is_tsplib(loaded):
-            return _from_tsplib(loaded, labels)
-        return from_file(loaded, options, known, ordered=True)
+    def from_either(loaded: Text | Grid) -> LabelList | Positions:
+        if isinstance(loaded, Text):
+            if is_tsplib(loaded):
+                return _from_tsplib(loaded, labels, options)
+            if (counted := counted_tour(loaded, labels, options)) is not None:
+                return counted
+            if arrows := from_arrows(loaded, known):
+                return arrows
+        # Numbers that count the nodes are told from headers just as labels are.
+        numbers = Known([str(k) for k in range(len(labels) + 1)]) if counts else known
+        return from_file(loaded, options, numbers, ordered=True)
 
-    known = set(labels)
+    known, counts = known_labels(labels, options), options.tour_numbers in {"0", "1"}
     is_file = is_table_or_file(source)
     found = read_with(from_either, source, options) if is_file else from_sequence(source)
+    if not isinstance(found, LabelList):
+        return found
     stops = found.labels
     if len(stops) > 1 and stops[-1] == "-1" and "-1" not in known:
         stops = stops[:-1]
     if len(stops) > 1 and stops[-1] == stops[0]:
         stops = stops[:-1]
+    if (positions := node_positions(found._replace(labels=stops), known, options)) is not None:
+        return positions
+    stops = respelt(found.source, stops, known)
     if depot is not None and labels[depot] not in stops:
         # Appended, it leaves the places in messages as they are.
         closed = pl.concat([stops, pl.Series([labels[depot]])])
@@ -47,7 +62,7 @@ def read_tour(
     return permutation(found.source, stops, labels, found.fault)
 
 
-def _from_tsplib(text: Text, labels: Sequence[str]) -> LabelList:
+def _from_tsplib(text: Text, labels: Sequence[str], options: ReadOptions) -> LabelList:
     file = parse(text)
     if "TOUR_SECTION" not in file.sections:
         raise file.error("there is no TOUR_SECTION, so this is not a tour", "TYPE")
@@ -61,12 +76,17 @@ def _from_tsplib(text: Text, labels: Sequence[str]) -> LabelList:
             raise stream.fault("a second tour starts here; give one tour in a file", end + more)
         words = words[:end]
     names = file.noted_labels()
-    if names is None and words.is_in(list(labels)).all():
+    fits = words.is_in(list(labels))
+    if options.tour_numbers or (names is None and (fits.all() or "0" in words)):
         return LabelList(text.source, words, stream.fault)
+    is_guess = names is None and fits.any()
     # Other solvers know the nodes only by their numbers.
     names = names or list(labels)
     numbers = list(map(str, node_numbers(names)))
     positions = positions_in(words.str.strip_chars_start("0"), numbers)
     if (k := first_true(positions.is_null())) is not None:
         raise stream.fault(f"{shown(words[k])} is not a node from 1 to {len(names):,}", k)
+    if is_guess:
+        note = f"{shown(words.filter(~fits)[0])} is no label, so its numbers count the nodes from 1"
+        warn(text.source, f"{note}. --tour-numbers overrides that")
     return LabelList(text.source, pl.Series(names, dtype=pl.String)[positions], stream.fault)

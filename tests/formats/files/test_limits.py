@@ -57,6 +57,7 @@ def test_oversized_files_are_refused_under_a_memory_cap(file, tmp_path):
         assert expected in cause
 
 
+@pytest.mark.filterwarnings("ignore:.*at the same place")
 def test_the_node_limit_holds_for_tables_and_arrays(file, monkeypatch):
     monkeypatch.setattr(limits, "MAX_NODES", 3)
     assert len(read_instance(file("x,y\n" + "1,2\n" * 3)).labels) == 3

@@ -27,7 +27,6 @@ NAMES = ["Shop", "New York", "Smith, J.", "007"]
         "stop,label,km\n0,2,0\n1,4,3\n2,1,1\n3,3,2\n4,2,4",
         "customer,sequence\n1,30\n2,10\n3,40\n4,20",
         "from,to,km\n2,4,1\n4,1,1\n1,3,1\n3,2,1",
-        "n,Firma\n1,2\n2,4\n3,1\n4,3",
         "1,2\n2,4\n3,1\n4,3",
         "position label\n1 2\n2 4\n3 1\n4 3",
     ],
@@ -65,7 +64,13 @@ def test_tours_in_memory(tour):
 
 def test_a_label_column_meant_for_the_customer_list_does_no_harm(file):
     path = file("position,label\n1,2\n2,4\n3,1\n4,3")
-    assert read_tour(path, NUMBERS, ReadOptions(label_column="Firma")).tolist() == [1, 3, 0, 2]
+    with pytest.warns(PtspWarning, match="no column 'Firma'"):
+        assert read_tour(path, NUMBERS, ReadOptions(label_column="Firma")).tolist() == [1, 3, 0, 2]
+
+
+def test_a_column_that_counts_the_rows_is_no_tour(file):
+    with pytest.warns(PtspWarning, match="labels from 'Firma'"):
+        assert read_tour(file("n,Firma\n1,2\n2,4\n3,1\n4,3"), NUMBERS).tolist() == [1, 3, 0, 2]
 
 
 @pytest.mark.parametrize(
@@ -75,13 +80,14 @@ def test_a_label_column_meant_for_the_customer_list_does_no_harm(file):
         ("1\n2\n9\n4", "line 3: '9' is not a node"),
         ("x\n2\n3\n4", "line 1: 'x' is not a node"),
         ("1\n2\n2\n4", "line 3: the label '2' is repeated"),
-        ("0 1 2 3", "'0' is not a node"),
+        ("0 1 2 4", "'0' is not a node"),
         ("TOUR_SECTION\n1 2\n3 5\n-1", "line 3: '5' is not a node"),
         ("TOUR_SECTION\n1 2 3 4 -1\n4 3 2 1 -1", "line 3: a second tour"),
         ("DIMENSION : 5\nTOUR_SECTION\n1 2 3 4", "DIMENSION is 5"),
         ("TYPE : TSP\nNODE_COORD_SECTION\n1 2 3", "not a tour"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*for a customer")
 def test_refusals(file, content, message):
     with pytest.raises(InputError, match=message):
         read_tour(file(content), NUMBERS)
@@ -106,7 +112,8 @@ def test_lists_of_customers(file, content, labels):
 def test_known_labels_settle_a_list(file):
     assert read_labels(file("Shop\nSmith, J."), known=NAMES) == ["Shop", "Smith, J."]
     assert read_labels(file("Shop\nUnheard of"), known=NAMES) == ["Shop", "Unheard of"]
-    assert read_labels(file("Firma,kg\n007,1\nShop,2"), known=NAMES) == ["007", "Shop"]
+    with pytest.warns(PtspWarning, match=r"line 1 \('Firma'\) for a header"):
+        assert read_labels(file("Firma,kg\n007,1\nShop,2"), known=NAMES) == ["007", "Shop"]
     with pytest.raises(InputError, match="--label-column"):
         read_labels(file("Firma,kg\n007,1\nMill,2"))
 

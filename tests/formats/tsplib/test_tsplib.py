@@ -79,6 +79,7 @@ def test_diagonal_is_ignored_and_display_data_serves_only_plots(file):
 
 
 @pytest.mark.parametrize(("kind", "axes"), [("EUC_2D", "1 2"), ("MAN_3D", "1 2 3")])
+@pytest.mark.filterwarnings("ignore:.*at the same place")
 def test_probabilities_follow_the_coordinates(file, kind, axes):
     nodes = f"NODE_COORD_SECTION\n2 {axes} 1e-9\n1 {axes} 0.25\n"
     data = read_instance(file(f"TYPE : PTSP\nEDGE_WEIGHT_TYPE : {kind}\n{nodes}"))
