@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeGuard
 
 from ptsp_sql._model.errors import InputError
-from ptsp_sql._model.relations import to_frame as to_frame
+from ptsp_sql._model.relations import to_frame
 
 if TYPE_CHECKING:
     import polars as pl

@@ -122,10 +122,12 @@ def _define(session: Session) -> None:
     execute(text)
     kinds, names = map(list, zip(*_DEFINITION.findall(text), strict=True))
     session.run("schema.record_definitions", kinds=kinds, names=names, digest=_digest())
-    for relation, column, comment in session.rows("schema.inherited_comments"):
-        execute(
-            f"COMMENT ON COLUMN {identifier(relation)}.{identifier(column)} IS {literal(comment)}"
+    execute(
+        "".join(
+            f"COMMENT ON COLUMN {identifier(relation)}.{identifier(column)} IS {literal(comment)};"
+            for relation, column, comment in session.rows("schema.inherited_comments")
         )
+    )
 
 
 def _digest() -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ptsp_sql._model.frames import to_frame
+from ptsp_sql._model.relations import to_frame
 from ptsp_sql._store.scripts import statement
 
 if TYPE_CHECKING:

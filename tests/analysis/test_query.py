@@ -124,3 +124,10 @@ def test_a_write_is_one_transaction(db):
         ptsp_sql.query("DELETE FROM mine; SELECT error('boom')", write=True)
     sql = "INSERT INTO mine VALUES (2) RETURNING x; SELECT count(*) FROM mine"
     assert ptsp_sql.query(sql, write=True).item() == 2
+
+
+def test_a_scripts_settings_and_files_end_with_it(db):
+    script = "SET GLOBAL default_order = 'desc'; CREATE TABLE memory.left_over (x INTEGER)"
+    ptsp_sql.query(script, write=True)
+    assert ptsp_sql.query("FROM range(2) ORDER BY 1").to_series().to_list() == [0, 1]
+    assert ptsp_sql.query("FROM duckdb_tables() WHERE table_name = 'left_over'").is_empty()

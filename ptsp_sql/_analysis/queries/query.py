@@ -78,7 +78,7 @@ def _run(
         raise PtspError("the query is not valid Unicode text") from None
     draft, loaded = translated(sql, dialect), load(tables)
     with writing(db) if write else reading(db) as session:
-        connection = session.connection
+        connection, session.ran_foreign_sql = session.connection, write
         try:
             # DuckDB parses first, since it explains a syntax error best.
             statements = connection.extract_statements(draft)
