@@ -2,9 +2,9 @@
 
 from ptsp_solver._hppit.builders import BUILDERS
 from ptsp_solver._hppit.exact import MAX_CUSTOMERS, optimal_route
-from ptsp_solver._hppit.memetic import evolve
+from ptsp_solver._hppit.memetic.evolution import evolve
+from ptsp_solver._hppit.memetic.scaling import scale_model
 from ptsp_solver._hppit.model import Model
-from ptsp_solver._hppit.scaling import scale_model
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.problem import Problem

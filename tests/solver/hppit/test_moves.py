@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from ptsp_solver import Problem
 from ptsp_solver._compiler.kernels import kernel
-from ptsp_solver._hppit.annealing import descend, doubled_value
-from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
+from ptsp_solver._hppit.memetic.annealing import descend, doubled_value
+from ptsp_solver._hppit.memetic.crossover import cross_arcs, cross_orders
+from ptsp_solver._hppit.memetic.moves import insert_node, move_segment, reverse_segment
+from ptsp_solver._hppit.memetic.scaling import scale_model
+from ptsp_solver._hppit.memetic.survival import survivors
+from ptsp_solver._hppit.memetic.walk import Walk, index_gaps
 from ptsp_solver._hppit.model import Model, closed
-from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
-from ptsp_solver._hppit.scaling import scale_model
-from ptsp_solver._hppit.survival import survivors
-from ptsp_solver._hppit.walk import Walk, index_gaps
 from ptsp_solver._model.control import Control
 
 seeds = st.integers(0, 2**32)

@@ -5,8 +5,8 @@ is among the choices. At T = 0 this is the best move, if any gains. Each returns
 """
 
 from ptsp_solver._compiler.kernels import subroutine
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import NOISE, Walk, draw, exchange, refresh, reverse
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import NOISE, Walk, draw, exchange, refresh, reverse
 
 
 @subroutine(inline=True, fastmath=True)

@@ -6,9 +6,9 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from ptsp_solver._hppit.breeding import Batch, breed
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import Walk
+from ptsp_solver._hppit.memetic.breeding import Batch, breed
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import Walk
 from ptsp_solver._model.control import Control
 
 _T = TypeVar("_T")

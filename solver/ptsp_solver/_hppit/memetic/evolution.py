@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from ptsp_solver._hppit.breeding import ARCS, INITIAL, KICK, SCATTERED, STRETCH
-from ptsp_solver._hppit.initial import initialise
+from ptsp_solver._hppit.memetic.breeding import ARCS, INITIAL, KICK, SCATTERED, STRETCH
+from ptsp_solver._hppit.memetic.initial import initialise
+from ptsp_solver._hppit.memetic.population import Population
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.temperature import calibrate
+from ptsp_solver._hppit.memetic.threads import WorkerPool
 from ptsp_solver._hppit.model import Model, Route
-from ptsp_solver._hppit.population import Population
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.temperature import calibrate
-from ptsp_solver._hppit.threads import WorkerPool
 from ptsp_solver._model.arrays import Floats, Ints
 from ptsp_solver._model.control import Control
 

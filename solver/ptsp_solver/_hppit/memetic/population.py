@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ptsp_solver._hppit.breeding import INITIAL, UNMADE, Batch
+from ptsp_solver._hppit.memetic.breeding import INITIAL, UNMADE, Batch
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.survival import survivors
+from ptsp_solver._hppit.memetic.threads import WorkerPool
 from ptsp_solver._hppit.model import Model, Route
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.survival import survivors
-from ptsp_solver._hppit.threads import WorkerPool
 from ptsp_solver._model.arrays import Ints
 from ptsp_solver._model.control import Control
 

@@ -2,9 +2,9 @@
 
 from ptsp_solver._compiler.kernels import kernel, subroutine
 from ptsp_solver._hppit.gaps import survey_gaps
-from ptsp_solver._hppit.moves import insert_node, move_segment, reverse_segment
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import Walk, draw
+from ptsp_solver._hppit.memetic.moves import insert_node, move_segment, reverse_segment
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import Walk, draw
 
 _MARGIN = 8
 """Other moves shift a surveyed gap, so a sweep goes this far beyond it."""

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ptsp_solver._compiler.kernels import subroutine
 from ptsp_solver._hppit.gaps import Survey
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
 from ptsp_solver._hppit.model import Numbers, Route, aligned_rows
-from ptsp_solver._hppit.scaling import ScaledModel
 from ptsp_solver._model.arrays import Floats, Ints
 
 NOISE = 4096

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptsp_solver._hppit.candidates import cheapest_successors, grain, reduced_costs
+from ptsp_solver._hppit.memetic.candidates import cheapest_successors, grain, reduced_costs
 from ptsp_solver._hppit.model import Matrices, Model, Numbers, aligned_rows
 from ptsp_solver._model.arrays import Floats
 from ptsp_solver._model.control import Control

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ptsp_solver._compiler.kernels import kernel, subroutine
-from ptsp_solver._hppit.annealing import anneal, descend, doubled_value
-from ptsp_solver._hppit.crossover import cross_arcs, cross_orders
+from ptsp_solver._hppit.memetic.annealing import anneal, descend, doubled_value
+from ptsp_solver._hppit.memetic.crossover import cross_arcs, cross_orders
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import Walk, draw, exchange, index_gaps
 from ptsp_solver._hppit.model import Route
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import Walk, draw, exchange, index_gaps
 from ptsp_solver._model.arrays import Ints
 
 SCATTERED, STRETCH, ARCS, KICK, INITIAL = range(5)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ptsp_solver._hppit.memetic.population import Population
+from ptsp_solver._hppit.memetic.temperature import Calibration
 from ptsp_solver._hppit.model import Route, closed
-from ptsp_solver._hppit.population import Population
-from ptsp_solver._hppit.temperature import Calibration
 from ptsp_solver._model.control import Control
 
 _SIZE = 0.2

@@ -1,9 +1,9 @@
 """Crossovers. Each changes a walk's route towards that of a mate, and leaves it to be indexed."""
 
 from ptsp_solver._compiler.kernels import subroutine
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import Walk, draw
 from ptsp_solver._hppit.model import Route
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import Walk, draw
 
 
 @subroutine(inline=True, fastmath=True)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._hppit.annealing import anneal, doubled_value
-from ptsp_solver._hppit.scaling import ScaledModel
-from ptsp_solver._hppit.walk import Walk
+from ptsp_solver._hppit.memetic.annealing import anneal, doubled_value
+from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.walk import Walk
 from ptsp_solver._model.clock import Clock
 
 _SWEEPS = 2

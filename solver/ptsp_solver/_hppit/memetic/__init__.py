@@ -1,0 +1,1 @@
+"""The memetic search of `auto`: its scaled model, moves, annealing and population."""
