@@ -128,6 +128,20 @@ def test_enumeration_equals_brute_force_in_fractions(kind, p):
         assert value(outcome.tour, mark) == min(value(tour, mark) for tour in tours)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_enumeration_is_exact_with_two_marks(seed):
+    rng, p = np.random.default_rng(seed), [0.5, 1, 0.25, 0.5, 0.25]
+    matrix = np.where(cut("no way in", 5), 99999, rng.integers(50, 100, (5, 5)))
+    matrix = np.where(rng.random((5, 5)) < 0.6, 1e30, matrix)
+
+    def value(tour):
+        driven = weights(p, np.array(tour))
+        return sum(Fraction(w) * int(d) for w, d in zip(driven.flat, matrix.flat, strict=True))
+
+    best = min(value((0, *rest)) for rest in itertools.permutations(range(1, 5)))
+    assert value(solve(Problem(matrix=matrix, p=p)).tour) == best
+
+
 @pytest.mark.parametrize("algorithm", ["vnd", "vns", "chain-exchange", "farthest-insertion"])
 @pytest.mark.parametrize("kind", ["node", "island"])
 def test_the_papers_methods_do_as_well_with_any_mark(kind, algorithm):

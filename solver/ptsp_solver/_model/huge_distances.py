@@ -119,7 +119,9 @@ def _shrink_tier(
     others = np.where(idle | np.eye(problem.n, dtype=np.bool_), np.inf, matrix)
     for arcs, known, huge in ((matrix, others, tier), (matrix.T, others.T, tier.T)):
         least = known.min(axis=1)
-        cut_off = np.flatnonzero((least > longest) & huge.any(axis=1))
+        # An entry of a higher tier would lose the amount in rounding.
+        in_tier = huge.any(axis=1) & (huge | np.isinf(known)).all(axis=1)
+        cut_off = np.flatnonzero((least > longest) & in_tier)
         if len(cut_off) == 1:
             (v,) = cut_off
             row = np.isfinite(known[v])
