@@ -1,9 +1,9 @@
 """The decorators that compile a function on its first use. Each works bare, or with `Options`.
 
-Python calls a *kernel*. A *subroutine* is called by compiled code alone, which spares it a wrapper
-that would take longer to compile than the function itself; a call from Python may crash. *Linked*
-ones are for a deep tree of small functions: a kernel is optimised once, as one unit with all its
-subroutines.
+Python calls a `kernel`. A `subroutine` is called by compiled code alone, which spares it a wrapper
+that would take longer to compile than the function itself; a call from Python may crash. A
+`linked_kernel` calls subroutines, and is optimised and cached as one unit with them. A subroutine
+is compiled for the types that it is given, and a `typed_subroutine` for its annotated types alone.
 """
 
 from collections.abc import Callable
@@ -33,8 +33,8 @@ class Options(TypedDict, total=False):
 
 
 class _Decorator:
-    def __init__(self, *, for_python: bool, linked: bool) -> None:
-        self._for_python, self._linked = for_python, linked
+    def __init__(self, *, for_python: bool, linked: bool, typed: bool = False) -> None:
+        self._for_python, self._linked, self._typed = for_python, linked, typed
 
     @overload
     def __call__(self, function: _F, /) -> _F: ...
@@ -44,9 +44,9 @@ class _Decorator:
         if function is None:
             return partial(self, **options)
         dispatcher = partial(_dispatcher, function, self._numba_options(options))
-        if self._linked and not self._for_python:
-            return _Annotated(function, dispatcher)
-        return cached(function, dispatcher)
+        if self._for_python:
+            return cached(function, dispatcher)
+        return _Annotated(function, dispatcher) if self._typed else dispatcher()
 
     def _numba_options(self, options: Options) -> dict[str, Any]:
         # An option that isn't given is inherited from the caller, so none is set to its default.
@@ -58,16 +58,16 @@ class _Decorator:
             private["forceinline"] = options.get("inline", False)
         if not self._for_python:
             private["no_cpython_wrapper"] = True
-        if self._linked or not options.get("allocates", self._for_python):
+        if self._linked or not options.get("allocates", True):
             private["_nrt"] = False
         pipeline = single_optimisation(self._for_python) if self._linked else {}
         return public | private_options(private) | pipeline
 
 
 kernel = _Decorator(for_python=True, linked=False)
-subroutine = _Decorator(for_python=False, linked=False)
+subroutine = _Decorator(for_python=False, linked=True)
 linked_kernel = _Decorator(for_python=True, linked=True)
-linked_subroutine = _Decorator(for_python=False, linked=True)
+typed_subroutine = _Decorator(for_python=False, linked=True, typed=True)
 
 
 def _dispatcher(function: _F, options: dict[str, Any]) -> _F:

@@ -50,7 +50,7 @@ rename(codegen, "_optimize_final_module")
 EVERY_KIND = """
 import numpy as np
 from ptsp_solver import Problem, solve
-from ptsp_solver._compiler.kernels import kernel, linked_kernel, linked_subroutine, subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, subroutine, typed_subroutine
 from ptsp_solver._compiler.lanes import load, total
 from ptsp_solver._compiler.structs import Single, Struct, Values, laid_out
 
@@ -58,7 +58,7 @@ from ptsp_solver._compiler.structs import Single, Struct, Values, laid_out
 class Row(Struct):
     values: Values
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def doubled_sum(row: Row, first: int) -> Single:
     return total(load(row.values, first) * 2.0)
 
@@ -70,7 +70,7 @@ def both_sums(row):
 def first(values):
     return values[0]
 
-@kernel(allocates=False)
+@linked_kernel
 def last(values):
     return first(values[::-1])
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ptsp_solver import Problem
-from ptsp_solver._compiler.kernels import kernel
+from ptsp_solver._compiler.kernels import linked_kernel
 from ptsp_solver._hppit.memetic.annealing import descend, doubled_value
 from ptsp_solver._hppit.memetic.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.memetic.moves import insert_node, move_segment, reverse_segment
@@ -20,7 +20,7 @@ seeds = st.integers(0, 2**32)
 INDEX, INSERT, EXCHANGE, REVERSE, DESCEND, SCATTERED, STRETCH, ARCS = range(8)
 
 
-@kernel(allocates=False)
+@linked_kernel
 def apply(step, scaled, walk, mate, v, temperature):
     """Subroutines can't be called from Python."""
     n = len(walk.place)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ptsp_solver._auto.levels.level import PLANE, Level
-from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._model.distance_kernels import norm_of
 from ptsp_solver._model.distances import MATRIX, STRAIGHT
@@ -136,7 +136,7 @@ def _choose(level: Level, matrix: Values, pool: Nodes) -> Candidates:
     return chosen
 
 
-@linked_subroutine
+@typed_subroutine
 def _length(choice: _Choice, a: int, b: int) -> Single:
     if choice.norm == MATRIX:
         return Single(choice.matrix[a * choice.n + b])
@@ -146,7 +146,7 @@ def _length(choice: _Choice, a: int, b: int) -> Single:
     return Single(np.floor(d + choice.offset) if choice.offset > 0 else d)
 
 
-@linked_subroutine
+@typed_subroutine
 def _rank(choice: _Choice, v: int) -> int:
     """Sort a node's pool by insertion, and return its size."""
     ranked, lengths, size = choice.ranked, choice.lengths, 0

@@ -11,7 +11,7 @@ from ptsp_solver._auto.moves.layout import add_piece, lay_out
 from ptsp_solver._auto.moves.state import SearchState, draw
 from ptsp_solver._auto.moves.tour import WorkingTour, gap_after, wrap
 from ptsp_solver._auto.moves.windows import Window, crossing, link
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 
@@ -36,14 +36,14 @@ def new_assembly(n: int) -> Assembly:
     return Assembly(**{name: np.zeros(2 * n, np.int32) for name in Assembly._dtypes})
 
 
-@linked_subroutine
+@typed_subroutine
 def clear(child: Assembly) -> None:
     for k in range(child.count):
         child.rank[child.cuts[k]] = 0
     child.count = 0
 
 
-@linked_subroutine
+@typed_subroutine
 def join(child: Assembly, a: int, b: int) -> None:
     """Pair two ends, and cut their gaps."""
     child.mate[a], child.mate[b] = b, a
@@ -58,7 +58,7 @@ def join(child: Assembly, a: int, b: int) -> None:
             child.count += 1
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _walk(tour: WorkingTour, child: Assembly, end: int) -> tuple[int, Window, int]:
     """Enter a segment at an end: its index, the segment as walked, and the next end to enter."""
     k = child.rank[end >> 1] - 1
@@ -71,7 +71,7 @@ def _walk(tour: WorkingTour, child: Assembly, end: int) -> tuple[int, Window, in
     return k, (wrap(tour, after - 1), -1, length), child.mate[2 * first + 1]
 
 
-@linked_subroutine
+@typed_subroutine
 def label_subtours(tour: WorkingTour, child: Assembly) -> int:
     """Count the subtours, and find the smallest. O(cuts)."""
     for k in range(child.count):
@@ -91,7 +91,7 @@ def label_subtours(tour: WorkingTour, child: Assembly) -> int:
     return subtours
 
 
-@linked_subroutine
+@typed_subroutine
 def in_smallest(child: Assembly, i: int) -> bool:
     """Whether position i belongs to the smallest subtour. O(log cuts)."""
     k, size = -1, child.count + 1
@@ -102,7 +102,7 @@ def in_smallest(child: Assembly, i: int) -> bool:
     return bool(child.label[k if k >= 0 else child.count - 1] == child.smallest)
 
 
-@linked_subroutine
+@typed_subroutine
 def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> bool:
     """Join the smallest subtour to a neighbour, at two uncut gaps where that costs least."""
     lowest, at, to, turned = math.inf, -1, -1, False
@@ -140,7 +140,7 @@ def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> 
     return at >= 0
 
 
-@linked_subroutine
+@typed_subroutine
 def become(tour: WorkingTour, search: SearchState, child: Assembly) -> None:
     """Rewrite the tour as the child, which must be one labelled tour."""
     end = 2 * child.cuts[0] + 1

@@ -2,7 +2,7 @@
 
 from ptsp_solver._auto.moves.tour import UNKNOWN, WorkingTour, mark, place
 from ptsp_solver._auto.moves.windows import onward
-from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, first_only, load, store, total
 from ptsp_solver._compiler.structs import Nodes
 
@@ -26,7 +26,7 @@ def commit_or_undo(tour: WorkingTour, keep: bool) -> None:
         undo(tour)
 
 
-@linked_subroutine
+@typed_subroutine
 def change(tour: WorkingTour) -> float:
     """How much longer the tour is than at the last commit."""
     difference = 0.0
@@ -40,7 +40,7 @@ def change(tour: WorkingTour) -> float:
     return difference
 
 
-@linked_subroutine
+@typed_subroutine
 def commit(tour: WorkingTour) -> None:
     """Keep the changes, which `change` has valued."""
     for k in range(tour.change_count):
@@ -55,7 +55,7 @@ def commit(tour: WorkingTour) -> None:
     tour.change_count = tour.changed_edges = 0
 
 
-@linked_subroutine
+@typed_subroutine
 def undo(tour: WorkingTour) -> None:
     """Return to the last commit."""
     for k in range(tour.change_count):

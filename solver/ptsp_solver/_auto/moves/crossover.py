@@ -21,7 +21,7 @@ from ptsp_solver._auto.moves.assembly import (
 from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
 from ptsp_solver._auto.moves.state import SearchState, draw, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour, wrap
-from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 _MEMORY = 1 << 16
@@ -61,7 +61,7 @@ def new_crossover(n: int) -> Crossover:
     return new_cycles(n), new_assembly(n), mating
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _end_towards(tour: WorkingTour, v: int, u: int) -> int:
     """The end at which the tour joins v to u, or −1 if it doesn't."""
     i = tour.position[v]
@@ -70,7 +70,7 @@ def _end_towards(tour: WorkingTour, v: int, u: int) -> int:
     return 2 * wrap(tour, i + 1) if tour.node[i + 1] == u else -1
 
 
-@linked_subroutine
+@typed_subroutine
 def _take(tour: WorkingTour, crossover: Crossover, cycle: int) -> bool:
     """Exchange a cycle's edges, unless one of the tour's is cut already or gone."""
     cycles, child, mating = crossover
@@ -89,7 +89,7 @@ def _take(tour: WorkingTour, crossover: Crossover, cycle: int) -> bool:
     return True
 
 
-@linked_subroutine
+@typed_subroutine
 def _take_nearby(
     tour: WorkingTour, search: SearchState, crossover: Crossover, cycle: int, around: int
 ) -> None:
@@ -107,7 +107,7 @@ def _take_nearby(
         tour.work += 2 + 2 * around
 
 
-@linked_subroutine
+@typed_subroutine
 def _reshapes(tour: WorkingTour, search: SearchState, cycles: Cycles, cycle: int) -> bool:
     apart = _APART * search.spacing
     for k in range(cycles.bounds[cycle] + 1, cycles.bounds[cycle + 1] - 1, 2):
@@ -128,7 +128,7 @@ def begin_mating(tour: WorkingTour, search: SearchState, cycles: Cycles, mating:
     mating.tried = 0
 
 
-@linked_subroutine
+@typed_subroutine
 def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> bool:
     """Try to turn the tour into its next child. After the last one, end the search's task."""
     cycles, child, mating = crossover
@@ -160,7 +160,7 @@ def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> 
     return True
 
 
-@linked_subroutine
+@typed_subroutine
 def learn(mating: Mating, kept: bool) -> None:
     """Note how the last child fared."""
     if kept:

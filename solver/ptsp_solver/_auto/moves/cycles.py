@@ -4,7 +4,7 @@ import numpy as np
 
 from ptsp_solver._auto.moves.state import SearchState, draw
 from ptsp_solver._auto.moves.tour import WorkingTour, wrap
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 
@@ -32,7 +32,7 @@ def new_cycles(n: int) -> Cycles:
     return Cycles(**{name: np.zeros(2 * n + 2, np.int32) for name in Cycles._dtypes})
 
 
-@linked_subroutine
+@typed_subroutine
 def _list_differences(tour: WorkingTour, cycles: Cycles) -> None:
     own, donor, order = cycles.own, cycles.donor, cycles.donor_tour
     for i in range(tour.n):
@@ -47,7 +47,7 @@ def _list_differences(tour: WorkingTour, cycles: Cycles) -> None:
             own[end] = donor[end ^ 1] = -1
 
 
-@linked_subroutine
+@typed_subroutine
 def _close(cycles: Cycles, first: int, end: int) -> None:
     """Make a cycle of the path from `first` up to `end`."""
     filled = cycles.bounds[cycles.count]
@@ -60,7 +60,7 @@ def _close(cycles: Cycles, first: int, end: int) -> None:
     cycles.bounds[cycles.count] = filled + end - first
 
 
-@linked_subroutine
+@typed_subroutine
 def find_cycles(tour: WorkingTour, search: SearchState, cycles: Cycles) -> None:
     """Walk at random over the unshared edges, and cut off a cycle whenever one closes. O(n).
 

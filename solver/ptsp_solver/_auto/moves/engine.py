@@ -9,7 +9,7 @@ from ptsp_solver._auto.moves.kicks import kick
 from ptsp_solver._auto.moves.shift import shift_across, shift_along
 from ptsp_solver._auto.moves.state import ACROSS, EXCHANGE, QUEUES, SearchState, pop, push, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour
-from ptsp_solver._compiler.kernels import linked_kernel, linked_subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 
 DESCEND, KICK, MATE = range(3)
 _MOVES_PER_NODE = 4
@@ -20,7 +20,7 @@ _LEAST_GAIN = 1e-4
 """Of a child, relative to the mean leg. Less than this is rounding."""
 
 
-@linked_subroutine
+@typed_subroutine
 def _descend(tour: WorkingTour, search: SearchState, until: int) -> bool:
     """Look at queued nodes until none is left, or else the work count reaches `until`."""
     while tour.work < until:
@@ -51,7 +51,7 @@ def _descend(tour: WorkingTour, search: SearchState, until: int) -> bool:
     return False
 
 
-@linked_subroutine
+@typed_subroutine
 def _accept_or_undo(tour: WorkingTour, search: SearchState) -> bool:
     """Commit or undo a trial. A kick may lengthen the tour, by Metropolis's rule."""
     threshold = -_LEAST_GAIN * tour.value * search.spacing / tour.n

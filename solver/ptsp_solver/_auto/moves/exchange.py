@@ -10,7 +10,7 @@ from ptsp_solver._auto.moves.segments import flipped, joins, reversal_cost
 from ptsp_solver._auto.moves.state import SearchState
 from ptsp_solver._auto.moves.tour import WorkingTour, gap_after, wrap
 from ptsp_solver._auto.moves.windows import ONE, ZERO, crossing, link
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Single
 
 # The ways to put two segments x and y back.
@@ -22,7 +22,7 @@ _TOLERANCES = 2.5
 """Whole windows change here, so the truncation errs more than in a shift."""
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _join(tour: WorkingTour, step: int, a: int, a_step: int, b: int, b_step: int) -> Single:
     """`link` from a to b if `step` is positive, and else from b to a."""
     if step < 0:
@@ -30,13 +30,13 @@ def _join(tour: WorkingTour, step: int, a: int, a_step: int, b: int, b_step: int
     return link(tour, a, a_step, b, b_step)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _radius(tour: WorkingTour, gain: Single) -> Single:
     """The distance up to which candidates are tried. A window is farther than its first node."""
     return gain if tour.certain else gain * Single(0.75)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _shortest_segment(tour: WorkingTour, i: int, step: int) -> int:
     """The length of the shortest segment from position i on that is worth moving."""
     count, left = 0, ONE
@@ -46,7 +46,7 @@ def _shortest_segment(tour: WorkingTour, i: int, step: int) -> int:
     return count
 
 
-@linked_subroutine
+@typed_subroutine
 def _attempt(
     tour: WorkingTour, search: SearchState, i: int, step: int, j: int, k: int, form: int
 ) -> bool:
@@ -68,7 +68,7 @@ def _attempt(
     return True
 
 
-@linked_subroutine
+@typed_subroutine
 def _go_on(
     tour: WorkingTour, search: SearchState, i: int, step: int, j: int, side: int, gain: Single
 ) -> bool:
@@ -107,7 +107,7 @@ def _go_on(
     return False
 
 
-@linked_subroutine
+@typed_subroutine
 def exchange(tour: WorkingTour, search: SearchState, i: int, step: int) -> bool:
     """Try to replace the join behind position i by one to a candidate."""
     t1 = wrap(tour, i - step)

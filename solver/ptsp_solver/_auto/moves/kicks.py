@@ -7,7 +7,7 @@ from ptsp_solver._auto.moves.segments import flipped
 from ptsp_solver._auto.moves.state import SearchState, draw, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour, wrap
 from ptsp_solver._auto.moves.windows import crossing, link
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 
 _WALK = 10
 """Steps of a random walk over candidate lists."""
@@ -21,7 +21,7 @@ _DOUBLE_BRIDGES, _OR_OPT_MOVES = 0.55, 0.2
 _APART, _LONGEST = 2, 5
 
 
-@linked_subroutine
+@typed_subroutine
 def _random_walk(tour: WorkingTour, search: SearchState, i: int, steps: int) -> int:
     """The position at the end of a random walk."""
     node = tour.node[i]
@@ -31,7 +31,7 @@ def _random_walk(tour: WorkingTour, search: SearchState, i: int, steps: int) -> 
     return int(tour.position[node])
 
 
-@linked_subroutine
+@typed_subroutine
 def _other_strand(tour: WorkingTour, search: SearchState, i: int) -> int:
     """A position that is near i in space but not in the tour, or else i."""
     j, apart = i, _APART * search.spacing
@@ -42,7 +42,7 @@ def _other_strand(tour: WorkingTour, search: SearchState, i: int) -> int:
     return i
 
 
-@linked_subroutine
+@typed_subroutine
 def _double_bridge(tour: WorkingTour, search: SearchState, a: int, c: int) -> bool:
     """Split the tour in two at gaps a and c, and join the parts at the best of some other places.
 
@@ -72,7 +72,7 @@ def _double_bridge(tour: WorkingTour, search: SearchState, a: int, c: int) -> bo
     return True
 
 
-@linked_subroutine
+@typed_subroutine
 def _swap_segments(tour: WorkingTour, search: SearchState, i: int, j: int, k: int) -> bool:
     """Swap the two segments between three gaps, and perhaps reverse one."""
     if i == j or j == k or k == i:
@@ -86,7 +86,7 @@ def _swap_segments(tour: WorkingTour, search: SearchState, i: int, j: int, k: in
     return True
 
 
-@linked_subroutine
+@typed_subroutine
 def kick(tour: WorkingTour, search: SearchState) -> bool:
     """Try a double bridge, an Or-opt move or a swap of segments. Say if the tour has changed."""
     i, j, choice = draw(search, tour.n), draw(search, tour.n), uniform(search)

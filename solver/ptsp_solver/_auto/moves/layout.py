@@ -4,31 +4,31 @@ from ptsp_solver._auto.moves.segments import flipped
 from ptsp_solver._auto.moves.state import SearchState, queue_near
 from ptsp_solver._auto.moves.tour import WorkingTour, mark, place, wrap
 from ptsp_solver._auto.moves.windows import Window
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 
 _ODD = 0x2545F4914F6CDD1D
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def add_piece(tour: WorkingTour, count: int, segment: Window) -> int:
     """Append a segment to the `count` pieces of the next layout, unless it is empty."""
     tour.pieces[3 * count], tour.pieces[3 * count + 1], tour.pieces[3 * count + 2] = segment
     return count + (segment[2] > 0)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _piece(tour: WorkingTour, k: int) -> Window:
     return tour.pieces[3 * k], tour.pieces[3 * k + 1], tour.pieces[3 * k + 2]
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _edge_hash(tour: WorkingTour, gap: int) -> int:
     u, v = tour.node[gap - 1], tour.node[gap]
     mixed = (min(u, v) * tour.n + max(u, v) + 1) * _ODD
     return int((mixed ^ (mixed >> 29)) * _ODD >> 20)
 
 
-@linked_subroutine
+@typed_subroutine
 def _piece_to_stay(tour: WorkingTour, count: int) -> int:
     """The longest piece, among those whose direction the whole tour may take."""
     stay, longest = 0, 0
@@ -39,7 +39,7 @@ def _piece_to_stay(tour: WorkingTour, count: int) -> int:
     return stay
 
 
-@linked_subroutine
+@typed_subroutine
 def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -> None:
     """Rewrite the tour as its `count` pieces, and queue the nodes near the joins.
 
@@ -85,7 +85,7 @@ def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -
     tour.work += 20 * count
 
 
-@linked_subroutine
+@typed_subroutine
 def move(
     tour: WorkingTour, search: SearchState, a: Window, b: Window, c: Window, shifted: bool
 ) -> None:

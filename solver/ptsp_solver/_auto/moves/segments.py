@@ -14,19 +14,19 @@ from ptsp_solver._auto.moves.windows import (
     cross,
     row_sum,
 )
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, any_above, first_only, load, spread, total
 from ptsp_solver._compiler.structs import Single
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def flipped(tour: WorkingTour, segment: Window) -> Window:
     """The segment walked from its other end."""
     first, step, length = segment
     return wrap(tour, first + step * (length - 1)), -step, length
 
 
-@linked_subroutine
+@typed_subroutine
 def joins(tour: WorkingTour, a: Window, b: Window, c: Window) -> Single:
     """The expected length of the arcs between segments, in the cyclic order a, b, c. O(λ²).
 
@@ -45,7 +45,7 @@ def joins(tour: WorkingTour, a: Window, b: Window, c: Window) -> Single:
     return cost
 
 
-@linked_subroutine
+@typed_subroutine
 def reversal_cost(tour: WorkingTour, segment: Window) -> Single:
     """How much longer its own arcs get if a segment runs against the tour. O(length · λ)."""
     if tour.symmetric or segment[1] > 0:

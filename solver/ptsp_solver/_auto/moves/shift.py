@@ -19,7 +19,7 @@ from ptsp_solver._auto.moves.windows import (
     onward,
     row_sum,
 )
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, load, store
 from ptsp_solver._compiler.structs import Single
 
@@ -27,13 +27,13 @@ _RADIUS = 0.55
 """Candidates are tried up to this share of the node's own L + R."""
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _span(search: SearchState) -> int:
     """The number of gaps that a sweep covers."""
     return WIDTH if search.spacing < 6 else 2 * WIDTH if search.spacing < 24 else MAX_SWEEP
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _set_probability(tour: WorkingTour, i: int, p: Single) -> None:
     margin = tour.reach + MARGIN
     while i - tour.n >= -margin:
@@ -43,14 +43,14 @@ def _set_probability(tour: WorkingTour, i: int, p: Single) -> None:
         i += tour.n
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _split(tour: WorkingTour, i: int, gap: int) -> tuple[Window, Window, Window]:
     """The segments of the tour that has the node of position i at another gap."""
     passed = wrap(tour, gap - i - 1)
     return (gap, 1, tour.n - passed - 1), (wrap(tour, i + 1), 1, passed), (i, 1, 1)
 
 
-@linked_subroutine
+@typed_subroutine
 def _sweep(tour: WorkingTour, search: SearchState, i: int, first: int, span: int) -> Single:
     """Set cost[k] to L + R − C at gap first + k, but for a constant. Return v's own L.
 
@@ -84,7 +84,7 @@ def _sweep(tour: WorkingTour, search: SearchState, i: int, first: int, span: int
     return own_left
 
 
-@linked_subroutine
+@typed_subroutine
 def shift_along(tour: WorkingTour, search: SearchState, i: int) -> None:
     """Try every gap near position i."""
     span, p = _span(search), tour.p[i]
@@ -101,7 +101,7 @@ def shift_along(tour: WorkingTour, search: SearchState, i: int) -> None:
         move(tour, search, rest, passed, node, True)
 
 
-@linked_subroutine
+@typed_subroutine
 def shift_across(tour: WorkingTour, search: SearchState, i: int) -> None:
     """Try the gaps beside the node's candidates that a sweep doesn't reach. O(λ) each."""
     half, swept = tour.n // 2, _span(search) // 2 - 1

@@ -6,7 +6,7 @@ from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.moves.tour import MAX_SWEEP, UNKNOWN, WorkingTour, wrap
 from ptsp_solver._auto.moves.windows import ONE
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Counts, Flags, Nodes, Single, Struct, Values, laid_out
 
 QUEUES = 3
@@ -92,7 +92,7 @@ def new_search_state(level: Level, near: Neighbourhood, rng: np.random.Generator
     )
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def draw(search: SearchState, bound: int) -> int:
     """A random integer below `bound`, from the high bits of Knuth's 64-bit generator."""
     state = np.uint64(search.seed) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
@@ -100,13 +100,13 @@ def draw(search: SearchState, bound: int) -> int:
     return (((search.seed >> 32) & 0xFFFFFFFF) * bound) >> 32
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def uniform(search: SearchState) -> float:
     """A random number above 0, and up to 1."""
     return (1 + draw(search, 1 << 24)) / (1 << 24)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def push(tour: WorkingTour, search: SearchState, queue: int, node: int) -> None:
     first = queue * tour.n
     if not search.queued[first + node]:
@@ -115,7 +115,7 @@ def push(tour: WorkingTour, search: SearchState, queue: int, node: int) -> None:
         search.size[queue] += 1
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def pop(tour: WorkingTour, search: SearchState, queue: int) -> int:
     node = search.queue[queue * tour.n + search.head[queue]]
     search.queued[queue * tour.n + node] = 0
@@ -124,7 +124,7 @@ def pop(tour: WorkingTour, search: SearchState, queue: int) -> int:
     return int(node)
 
 
-@linked_subroutine
+@typed_subroutine
 def queue_near(tour: WorkingTour, search: SearchState, gap: int, shifted: bool) -> None:
     """Queue the nodes that feel a change at a gap, and forget the crossing costs there."""
     tour.crossing[gap] = UNKNOWN

@@ -7,7 +7,7 @@ sixteen positions. The arrays by position repeat past both ends, so that no wind
 import numpy as np
 
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH
 from ptsp_solver._compiler.structs import Flags, Nodes, Single, Struct, Values, laid_out
 
@@ -104,19 +104,19 @@ def new_working_tour(level: Level) -> WorkingTour:
     )
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def wrap(tour: WorkingTour, i: int) -> int:
     """i modulo n, for i from −n up to 2n."""
     return i + tour.n if i < 0 else i - tour.n if i >= tour.n else i
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def gap_after(tour: WorkingTour, i: int, step: int) -> int:
     """The gap that follows position i, walking by `step`."""
     return wrap(tour, i + 1) if step > 0 else i
 
 
-@linked_subroutine
+@typed_subroutine
 def place(tour: WorkingTour, first: int, source: Nodes, offset: int, count: int) -> None:
     """Write `count` nodes of `source` to the positions from `first` on, and to their repeats."""
     n, nodes, position, margin = tour.n, tour.nodes, tour.position, tour.reach + MARGIN
@@ -139,7 +139,7 @@ def place(tour: WorkingTour, first: int, source: Nodes, offset: int, count: int)
     tour.work += count // 2
 
 
-@linked_subroutine
+@typed_subroutine
 def mark(tour: WorkingTour, first: int, count: int) -> None:
     """Note that `count` positions from `first` on differ from the last commit."""
     count = min(count, tour.n)

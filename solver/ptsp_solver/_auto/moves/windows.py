@@ -12,7 +12,7 @@ import numpy as np
 
 from ptsp_solver._auto.levels.level import PLANE
 from ptsp_solver._auto.moves.tour import WorkingTour
-from ptsp_solver._compiler.kernels import linked_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import (
     WIDTH,
     Lanes,
@@ -42,7 +42,7 @@ Window: TypeAlias = tuple[int, int, int]
 ZERO, ONE = np.float32(0.0), np.float32(1.0)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _arc(chord: Lanes, squared: Lanes, radius: Single) -> Lanes:
     """2r · asin(chord / 2): a series for short arcs, and else Abramowitz and Stegun, 4.4.45."""
     h = squared * 0.25
@@ -55,7 +55,7 @@ def _arc(chord: Lanes, squared: Lanes, radius: Single) -> Lanes:
     return where_above(h, 0.1, far, near)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _norm(tour: WorkingTour, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
     if tour.norm == PLANE:
         d = sqrt(dx * dx + dy * dy)
@@ -71,7 +71,7 @@ def _norm(tour: WorkingTour, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
     return floor(d + tour.offset) if tour.offset > ZERO else d
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def one_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     """The distances from position i to j … j + 15; with the transposed matrix, back."""
     if tour.norm == MATRIX:
@@ -80,7 +80,7 @@ def one_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     return _norm(tour, dx, dy, load(tour.z, j) - tour.z[i])
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def block_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     """The distances from i + k to j + k, for each lane k."""
     if tour.norm == MATRIX:
@@ -89,7 +89,7 @@ def block_to_block(tour: WorkingTour, matrix: Values, i: int, j: int) -> Lanes:
     return _norm(tour, dx, dy, load(tour.z, j) - load(tour.z, i))
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def _block_weights(
     tour: WorkingTour, window: Window, done: int, left: Single, tail: Single
 ) -> tuple[Lanes, int, Single]:
@@ -104,7 +104,7 @@ def _block_weights(
     return (weights if step > 0 else mirrored(weights)) * scale, j, left * rest
 
 
-@linked_subroutine
+@typed_subroutine
 def row_sum(tour: WorkingTour, matrix: Values, i: int, window: Window) -> Single:
     """Σ w(b) · d(i, b). O(λ)."""
     sums, left, done = spread(0.0), ONE, 0
@@ -116,7 +116,7 @@ def row_sum(tour: WorkingTour, matrix: Values, i: int, window: Window) -> Single
     return Single(total(sums))
 
 
-@linked_subroutine
+@typed_subroutine
 def cross(tour: WorkingTour, source: Window, target: Window, tail: Single) -> Single:
     """Σ Σ w(a) · w(b) · d(a, b), from one window to another. O(λ²)."""
     matrix = tour.matrix
@@ -146,7 +146,7 @@ def cross(tour: WorkingTour, source: Window, target: Window, tail: Single) -> Si
     return Single(total(sums))
 
 
-@linked_subroutine
+@typed_subroutine
 def onward(tour: WorkingTour, first: int, step: int, tail: Single) -> tuple[Lanes, int]:
     """For a block, each node's expected distance to the next present node, and the rows' length.
 
@@ -166,7 +166,7 @@ def onward(tour: WorkingTour, first: int, step: int, tail: Single) -> tuple[Lane
     return sums, r
 
 
-@linked_subroutine
+@typed_subroutine
 def absence(tour: WorkingTour, window: Window) -> Single:
     """The probability that no node of a window is present; 0 where that is below the tail."""
     first, step, length = window
@@ -180,7 +180,7 @@ def absence(tour: WorkingTour, window: Window) -> Single:
     return left
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
     """The crossing cost of a join from position a to b, with windows that run away from it."""
     tour.work += 2
@@ -196,7 +196,7 @@ def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
     return cross(tour, (a, a_step, half), (b, b_step, half), tour.filter_tail)
 
 
-@linked_subroutine(inline=True)
+@typed_subroutine(inline=True)
 def crossing(tour: WorkingTour, gap: int) -> Single:
     """The expected length of the arc that passes a gap. Cached, and only good for filters."""
     if tour.crossing[gap] < ZERO:

@@ -1,6 +1,6 @@
 """Annealing, and the descent to a local optimum."""
 
-from ptsp_solver._compiler.kernels import kernel, subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, subroutine
 from ptsp_solver._hppit.gaps import survey_gaps
 from ptsp_solver._hppit.memetic.moves import insert_node, move_segment, reverse_segment
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
@@ -13,7 +13,7 @@ _FULL_SWEEP_EVERY, _NEARBY = 4, 16
 16 places and a sixteenth of the route either way."""
 
 
-@kernel(allocates=False, fastmath=True)
+@linked_kernel(fastmath=True)
 def anneal(scaled: ScaledModel, walk: Walk, hot: float, cold: float, sweeps: int) -> None:
     """Offer every node its moves in each sweep, and cool geometrically."""
     n = len(walk.place)
@@ -77,7 +77,7 @@ def _insert_surveyed(scaled: ScaledModel, walk: Walk) -> int:
     return gained
 
 
-@kernel(allocates=False, fastmath=True)
+@linked_kernel(fastmath=True)
 def doubled_value(scaled: ScaledModel, walk: Walk) -> int:
     """Σ lead(a, b) over a before b, less twice the cost: twice the objective, up to a constant."""
     if scaled.with_profits:

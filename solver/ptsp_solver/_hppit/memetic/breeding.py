@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._compiler.kernels import kernel, subroutine
+from ptsp_solver._compiler.kernels import linked_kernel, subroutine
 from ptsp_solver._hppit.memetic.annealing import anneal, descend, doubled_value
 from ptsp_solver._hppit.memetic.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
@@ -35,7 +35,7 @@ class Batch(NamedTuple):
     cold: float
 
 
-@kernel(allocates=False, fastmath=True)
+@linked_kernel(fastmath=True)
 def breed(scaled: ScaledModel, walk: Walk, batch: Batch, children: Ints) -> None:
     """Make some children of a batch."""
     route, n = walk.route, len(walk.place)
