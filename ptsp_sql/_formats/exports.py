@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ptsp_solver import Metric
 from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.probabilities import read_probabilities
 from ptsp_sql._formats.tables.json_tables import is_json
 from ptsp_sql._formats.tables.labels import Positions
@@ -20,6 +22,8 @@ from ptsp_sql._formats.writers.tsplib import instance_text, tour_text
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.text import distinct_names, json_text
+
+_TSPLIB_SUFFIXES = {"", ".tsp", ".atsp", ".ptsp", ".hppit", ".tsplib", ".tour"}
 
 
 def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike) -> None:
@@ -37,6 +41,13 @@ def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike
         write_file(path, plain)
     else:
         write_file(path, tour_text(data, order))
+        if suffix == ".txt":
+            warn(
+                Path(path).name,
+                "it gets a TSPLIB tour, since these labels don't read back as a list",
+            )
+        else:
+            _note_tsplib(path, [*FORMAT_OF_SUFFIX, ".geojson", ".txt"])
 
 
 def write_instance(
@@ -51,6 +62,15 @@ def write_instance(
         write_table(_instance_table(path, data), path)
     else:
         write_file(path, instance_text(data))
+        _note_tsplib(path, list(FORMAT_OF_SUFFIX))
+
+
+def _note_tsplib(path: str | os.PathLike[str], others: list[str]) -> None:
+    """The note has no folder in it, so that a trial in another folder gives the same one."""
+    suffix = format_suffix(path)
+    if suffix not in _TSPLIB_SUFFIXES:
+        note = f"the suffix {shown(suffix)} names no format for this, so it gets TSPLIB text"
+        warn(Path(path).name, f"{note}. The other formats are {', '.join(others)}")
 
 
 def _plain_list(labels: list[str]) -> str | None:

@@ -9,31 +9,45 @@ from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
-from ptsp_sql._formats.matrices.annotations import without_notes
+from ptsp_sql._formats.headerless import unnamed_places
+from ptsp_sql._formats.matrices import checks
 from ptsp_sql._formats.matrices.labelled import Matrix, Meaning
-from ptsp_sql._formats.matrices.lolib import is_lolib, read_lolib
-from ptsp_sql._formats.matrices.long import read_long
-from ptsp_sql._formats.matrices.square import (
-    Layout,
-    has_empty_diagonal,
-    labelled_layout,
-    plain_layout,
-    read_square,
+from ptsp_sql._formats.matrix_sources import (
+    array_matrix,
+    matrix_forms,
+    opened,
+    read_distances,
+    read_matrix,
+    read_profits,
 )
-from ptsp_sql._formats.matrix_sources import array_matrix, matrix_forms, read_matrix, read_profits
 from ptsp_sql._formats.places.customers import COORDINATE_COLUMNS, COORDINATES, read_customers
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
+from ptsp_sql._formats.table_kinds import as_distances, evident_matrix, wants_places
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
-from ptsp_sql._formats.tables.headers import CUSTOMERS, PAIRS
+from ptsp_sql._formats.tables.headers import CUSTOMERS
 from ptsp_sql._formats.tables.labels import numbered
-from ptsp_sql._formats.tables.numbers import Floats, are_numbers, check_range
-from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with, stem
-from ptsp_sql._formats.tables.table import Table, find_header, find_table, no_header, table_under
+from ptsp_sql._formats.tables.numbers import Floats, check_range
+from ptsp_sql._formats.tables.sources import (
+    Source,
+    as_grid,
+    is_object,
+    is_table_or_file,
+    read_with,
+    stem,
+)
+from ptsp_sql._formats.tables.table import (
+    NoTableError,
+    find_table,
+    no_header,
+)
 from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
+
+Read = tuple[str, InstanceData]
+"""A source's name for messages, and its content."""
 
 
 def read_instance(
@@ -60,13 +74,16 @@ def read_instance(
     if source is not None:
         origin, data = _read_source(source, wanted, matrix is not None, options)
         if matrix is not None:
-            distances = read_matrix(matrix, "distance", data.labels, options)
-            values = distances.aligned(data.labels, "distance")
+            values = read_distances(matrix, data, options)
             data = replace(data, metric=Metric.EXPLICIT, matrix=values)
     elif matrix is not None:
-        origin, data = _from_matrix(read_matrix(matrix, "distance", None, options), "distance")
+        origin, data = _from_matrix(
+            read_matrix(matrix, "distance", None, options), "distance", options
+        )
     elif profits is not None:
-        origin, data = _from_matrix(read_matrix(profits, "profit", None, options), "profit")
+        origin, data = _from_matrix(
+            read_matrix(profits, "profit", None, options), "profit", options
+        )
     else:
         raise PtspError("there is nothing to read: give an instance, a matrix or profits")
     if profits is not None and (source is not None or matrix is not None):
@@ -77,87 +94,99 @@ def read_instance(
 
 def _read_source(
     source: Source, wanted: Metric | None, has_matrix: bool, options: ReadOptions
-) -> tuple[str, InstanceData]:
-    """The source's name for messages, and its content."""
+) -> Read:
     if not is_table_or_file(source):
-        return _from_array(float_array(source), wanted, has_matrix)
-    return read_with(lambda got: _from_file(got, wanted, has_matrix, options), source, options)
+        return _from_array(float_array(source), wanted, has_matrix, options)
+
+    def guess(grid: Grid) -> Read | None:
+        table = unnamed_places(grid, options, is_sure=wants_places(wanted, options))
+        return None if table is None else (grid.source, read_customers(table, wanted, options))
+
+    def read(loaded: Text | Grid) -> Read:
+        if isinstance(loaded, Text) and is_tsplib(loaded):
+            return loaded.source, _from_tsplib(loaded, wanted, has_matrix, options)
+        is_text = isinstance(loaded, Text) and not is_object(loaded)
+        found, rest = (
+            (as_grid(loaded, options), options)
+            if has_matrix and is_text
+            else opened(loaded, options)
+        )
+        if isinstance(found, Matrix):
+            is_profit = is_text and wanted is not Metric.EXPLICIT
+            if is_profit and wanted is None:
+                warn(
+                    found.source,
+                    "read as LOLIB profits. If they are distances, use --metric explicit",
+                )
+            return _from_matrix(found, "profit" if is_profit else "distance", options)
+        try:
+            return _from_list(found, options) if has_matrix else _from_grid(found, wanted, rest)
+        except NoTableError:
+            # In a workbook, a later sheet with a header goes before a guess at this one.
+            if (found.kind != "sheet" or found.cells.width == 2) and (guessed := guess(found)):
+                return guessed
+            raise
+
+    return read_with(read, source, options, objects=True, guess=guess)
 
 
-def _from_file(
-    loaded: Text | Grid, wanted: Metric | None, has_matrix: bool, options: ReadOptions
-) -> tuple[str, InstanceData]:
-    if isinstance(loaded, Text) and is_tsplib(loaded):
-        return loaded.source, read_tsplib(loaded, wanted)
-    if isinstance(loaded, Text) and not has_matrix and is_lolib(loaded):
-        meaning: Meaning = "distance" if wanted is Metric.EXPLICIT else "profit"
-        found = _from_matrix(read_lolib(loaded, meaning), meaning)
-        if wanted is None:
-            warn(
-                loaded.source, "read as LOLIB profits. If they are distances, use --metric explicit"
-            )
-        return found
-    grid = as_grid(loaded, options)
-    if not has_matrix:
-        return _from_grid(grid, wanted, options)
+def _from_tsplib(
+    text: Text, wanted: Metric | None, has_matrix: bool, options: ReadOptions
+) -> InstanceData:
+    data = read_tsplib(text, wanted, options)
+    if data.matrix is None or has_matrix:
+        return data
+    return replace(
+        data, matrix=checks.distances(Matrix(text.source, data.matrix, data.labels), options)
+    )
+
+
+def _from_list(grid: Grid, options: ReadOptions) -> Read:
+    """The customers that go with a matrix, who need no coordinates."""
     table = find_table(grid, CUSTOMERS, options, *COORDINATES, {"label"})
     if table is None:
         raise no_header(grid, "one of labels (--label-column)")
     return grid.source, read_customers(table, None, options)
 
 
-def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> tuple[str, InstanceData]:
-    """Tell customers from a square or long matrix."""
-    square = without_notes(grid)
-    layout = labelled_layout(square, None) or _unmistakable_layout(square, options)
-    if layout is not None:
-        return _from_matrix(read_square(square, layout, "distance", options), "distance")
-    customers = find_header(grid, CUSTOMERS, options, *COORDINATES)
-    pairs = find_header(grid, PAIRS, options, {"from", "to"})
-    # The upper row is the header: below it, the pair from X to Y is data.
-    if pairs and (not customers or pairs[0] < customers[0]):
-        table = table_under(grid, pairs, PAIRS, options)
-        return _from_matrix(read_long(table, "distance", options), "distance")
-    if customers:
-        table = table_under(grid, customers, CUSTOMERS, options)
-    elif grid.cells.width == 2 and all(are_numbers(column[:1])[0] for column in grid.cells):
-        table = Table(grid, [None, None], {"x": 0, "y": 1}, 0, grid.cells.height)
-    else:
+def _from_grid(grid: Grid, wanted: Metric | None, options: ReadOptions) -> Read:
+    if (matrix := evident_matrix(grid, wanted, options)) is not None:
+        return _from_matrix(matrix, "distance", options)
+    if (table := find_table(grid, CUSTOMERS, options, *COORDINATES)) is None:
         raise no_header(grid, f"{COORDINATE_COLUMNS}, or {matrix_forms(grid)}")
     return grid.source, read_customers(table, wanted, options)
 
 
-def _unmistakable_layout(grid: Grid, options: ReadOptions) -> Layout | None:
-    """Three customers in three columns are square too, so a matrix must show more than that."""
-    layout = plain_layout(grid, None)
-    if layout is None:
-        return None
-    small = grid.cells.width < 8
-    if small and find_header(grid, CUSTOMERS, options, *COORDINATES):
-        return None
-    bare = layout.header is None and not layout.left
-    return layout if (bare and grid.cells.width > 3) or has_empty_diagonal(grid, layout) else None
-
-
-def _from_matrix(matrix: Matrix, meaning: Meaning) -> tuple[str, InstanceData]:
+def _from_matrix(matrix: Matrix, meaning: Meaning, options: ReadOptions) -> Read:
     labels = matrix.labels or numbered(len(matrix.values))
     if meaning == "profit":
-        return matrix.source, InstanceData("", labels, Metric.NONE, profits=matrix.values)
-    return matrix.source, InstanceData("", labels, Metric.EXPLICIT, matrix=matrix.values)
+        return matrix.source, InstanceData("", labels, Metric.NONE, profits=checks.profits(matrix))
+    values, places = checks.distances(matrix, options), matrix.places
+    return matrix.source, InstanceData(
+        "", labels, Metric.EXPLICIT, places, values, geographic=places is not None
+    )
 
 
 def _from_array(
-    values: Floats, wanted: Metric | None, has_matrix: bool
-) -> tuple[str, InstanceData]:
+    values: Floats, wanted: Metric | None, has_matrix: bool, options: ReadOptions
+) -> Read:
     if values.ndim != 2 or not values.size or values.shape[1] not in {2, 3, len(values)}:
         cause = "expected coordinates of shape (n, 2) or (n, 3), or a square matrix"
         raise InputError(ARRAY, f"{cause}, not the shape {values.shape}")
     n, width = values.shape
-    # A 2 by 2 or 3 by 3 array is a matrix if only its diagonal is zero, unless a metric says.
-    hollow = n == width and np.array_equal(values > 0, ~np.eye(n, dtype=bool))
-    hollow = hollow and not np.diagonal(values).any() and wanted is None
-    if width not in {2, 3} or (not has_matrix and (hollow or wanted is Metric.EXPLICIT)):
-        return _from_matrix(array_matrix(values, "distance"), "distance")
+    is_matrix = width not in {2, 3} or (not has_matrix and wanted is Metric.EXPLICIT)
+    if not is_matrix and n == width and wanted is None and not has_matrix:
+        # A 2 by 2 or 3 by 3 array is a matrix if only its diagonal is zero.
+        off = ~np.eye(n, dtype=bool)
+        is_matrix = bool(options.triangle) or (
+            np.array_equal(values > 0, off) and not values[~off].any()
+        )
+        if is_matrix:
+            warn(ARRAY, as_distances(n))
+        elif n == 3 and values.any() and len(np.unique(values.diagonal())) == 1:
+            warn(ARRAY, "read as 3 places. If it holds distances, use --metric explicit")
+    if is_matrix:
+        return _from_matrix(array_matrix(values, "distance"), "distance", options)
     limits.check_count(ARRAY, n, limits.MAX_NODES, "nodes")
     bound = limits.MAX_COORDINATE
     check_range(values, -bound, bound, "a coordinate", array_fault(values))

@@ -1,30 +1,53 @@
 """A distance or profit matrix from any source."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
-from ptsp_sql._formats.matrices.annotations import without_notes
-from ptsp_sql._formats.matrices.labelled import Matrix, Meaning, checked_entries
+from ptsp_sql._formats.matrices import checks
+from ptsp_sql._formats.matrices.detection import plain_layout, why_no_square
+from ptsp_sql._formats.matrices.json_objects import read_object
+from ptsp_sql._formats.matrices.labelled import Matrix, Meaning, matched
+from ptsp_sql._formats.matrices.layout import recurring_layout
 from ptsp_sql._formats.matrices.lolib import is_lolib, read_lolib
-from ptsp_sql._formats.matrices.long import read_long
-from ptsp_sql._formats.matrices.square import labelled_layout, plain_layout, read_square
+from ptsp_sql._formats.matrices.long import pairs_header, read_long, unnamed_pairs
+from ptsp_sql._formats.matrices.routers import note_other_places
+from ptsp_sql._formats.matrices.square import read_square
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
 from ptsp_sql._formats.tables.headers import PAIRS
 from ptsp_sql._formats.tables.labels import numbered
 from ptsp_sql._formats.tables.numbers import Floats
-from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with
-from ptsp_sql._formats.tables.table import find_table, no_header
+from ptsp_sql._formats.tables.sources import Source, as_grid, is_object, is_table_or_file, read_with
+from ptsp_sql._formats.tables.table import no_header, table_under
 from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
 from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.instance import InstanceData
 
 
 def read_profits(source: Source, labels: Sequence[str], options: ReadOptions = DETECT) -> Floats:
     """A profit matrix in the order of `labels`, with a zero diagonal."""
-    return read_matrix(source, "profit", labels, options).aligned(labels, "profit")
+    matrix = read_matrix(source, "profit", labels, options)
+    quiet = list(labels) == numbered(len(labels))
+    return checks.profits(matrix, matched(matrix, labels, "profit", options, quiet=quiet))
+
+
+def read_distances(source: Source, data: InstanceData, options: ReadOptions) -> Floats:
+    """A distance matrix in the order of an instance's nodes, with a zero diagonal."""
+    matrix, labels = read_matrix(source, "distance", data.labels, options), data.labels
+    quiet = matrix.source == ARRAY and labels == numbered(len(labels))
+    order = matched(matrix, labels, "distance", options, quiet=quiet)
+    if matrix.places is not None and data.coordinates is not None and data.geographic:
+        note_other_places(matrix.source, matrix.places, data.coordinates, labels)
+    # Messages call the nodes what the customer list does.
+    names = list(matrix.labels or labels)
+    for label, node in zip(labels, order, strict=True):
+        names[node] = label
+    return checks.distances(matrix._replace(labels=names), options, order)
 
 
 def read_matrix(
@@ -33,41 +56,60 @@ def read_matrix(
     """`known` holds the instance's labels, which tell numeric labels from values."""
     if not is_table_or_file(source):
         return array_matrix(float_array(source), meaning)
-    return read_with(lambda got: _read(got, meaning, known, options), source, options, matrix=True)
+
+    def read(loaded: Text | Grid) -> Matrix:
+        if isinstance(loaded, Text) and is_tsplib(loaded):
+            return _tsplib_matrix(loaded, meaning, options)
+        found, rest = opened(loaded, options)
+        return found if isinstance(found, Matrix) else grid_matrix(found, meaning, known, rest)
+
+    return read_with(read, source, options, matrix=True, objects=True)
 
 
-def _read(
-    loaded: Text | Grid, meaning: Meaning, known: Sequence[str] | None, options: ReadOptions
-) -> Matrix:
-    if isinstance(loaded, Text) and is_tsplib(loaded):
-        return _tsplib_matrix(loaded, meaning)
+def opened(loaded: Text | Grid, options: ReadOptions) -> tuple[Matrix | Grid, ReadOptions]:
+    """The matrix if the format itself says so, or else a grid and the options that apply to it."""
+    if isinstance(loaded, Text) and is_object(loaded):
+        return read_object(loaded, options), replace(options, matrix_labels=None)
     if isinstance(loaded, Text) and is_lolib(loaded):
-        return read_lolib(loaded, meaning)
-    grid = as_grid(loaded, options)
-    square = without_notes(grid)
-    layout = labelled_layout(square, known)
-    if layout is None and (table := find_table(grid, PAIRS, options, {"from", "to"})):
+        return read_lolib(loaded), options
+    return as_grid(loaded, options), options
+
+
+def grid_matrix(
+    grid: Grid, meaning: Meaning, known: Sequence[str] | None, options: ReadOptions
+) -> Matrix:
+    stated = options.matrix_labels
+    if layout := recurring_layout(grid, options):
+        return read_square(layout, options)
+    layout = plain_layout(grid, known, stated)
+    # Two nodes of a square may be called From and To.
+    is_square = layout is not None and layout.size > 3 and layout.has_plain_diagonal
+    if not is_square and (header := pairs_header(grid, options)):
+        return read_long(table_under(grid, header, PAIRS, options), meaning, options)
+    is_plain = layout is not None and (stated or layout.has_plain_diagonal or layout.header is None)
+    if not is_plain and not stated and (table := unnamed_pairs(grid)):
+        note = "took its columns for from, to and the value, in that order"
+        warn(grid.source, f"{note}. For another, name them in a header")
         return read_long(table, meaning, options)
-    if layout := layout or plain_layout(square, known):
-        return read_square(square, layout, meaning, options)
+    if layout is not None:
+        return read_square(layout, options)
     raise no_header(grid, matrix_forms(grid))
 
 
 def matrix_forms(grid: Grid) -> str:
     """What a grid must hold to be a matrix, for a message."""
-    size = f"{grid.cells.height:,} rows and {grid.cells.width:,} columns"
-    return f"from and to (--from-column, --to-column); nor do {size} make a square matrix"
+    return f"from and to (--from-column, --to-column); {why_no_square(grid)}"
 
 
 def array_matrix(values: Floats, meaning: Meaning) -> Matrix:
     if values.ndim != 2 or values.shape[0] != values.shape[1] or not values.size:
         raise InputError(ARRAY, f"a {meaning} matrix must be square, not of shape {values.shape}")
-    limits.check_matrix_size(ARRAY, len(values))
-    return Matrix(ARRAY, checked_entries(values, meaning, array_fault(values)))
+    limits.check_matrix_size(ARRAY, n := len(values))
+    return Matrix(ARRAY, values, None, lambda cause, a, b: array_fault(values)(cause, a * n + b))
 
 
-def _tsplib_matrix(text: Text, meaning: Meaning) -> Matrix:
-    data = read_tsplib(text)
+def _tsplib_matrix(text: Text, meaning: Meaning, options: ReadOptions) -> Matrix:
+    data = read_tsplib(text, options=options)
     values = data.profits if meaning == "profit" and data.profits is not None else data.matrix
     if values is None:
         raise InputError(text.source, f"this TSPLIB file has no matrix to take {meaning}s from")

@@ -4,7 +4,7 @@ import re
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.matrices.labelled import Matrix, Meaning, checked_entries
+from ptsp_sql._formats.matrices.labelled import Matrix
 from ptsp_sql._formats.tables.stream import Stream
 
 _HEAD = re.compile(
@@ -14,14 +14,21 @@ _HEAD = re.compile(
 
 
 def is_lolib(text: Text) -> bool:
-    return bool(_HEAD.match(text.content))
+    head = _HEAD.match(text.content)
+    if head is None:
+        return False
+    # A lower triangle also starts with one number alone, but its lines grow by one.
+    lines = text.content[head.end() : head.end() + 2**12].split("\n")
+    if [len(words) for line in lines if (words := line.split())][:2] != [2, 3]:
+        return True
+    return len(text.content[head.end() :].split()) == int(head[1]) ** 2
 
 
-def read_lolib(text: Text, meaning: Meaning) -> Matrix:
+def read_lolib(text: Text) -> Matrix:
     head = _HEAD.match(text.content)
     assert head is not None
     n = int(head[1])
     limits.check_matrix_size(text.source, n, text.place(head.start(1)))
     stream = Stream(text, head.end(), len(text.content))
     values = stream.counted(n * n, f"a LOLIB matrix of size {n}").reshape(n, n)
-    return Matrix(text.source, checked_entries(values, meaning, stream.fault))
+    return Matrix(text.source, values, None, lambda cause, a, b: stream.fault(cause, a * n + b))

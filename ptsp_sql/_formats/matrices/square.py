@@ -1,163 +1,162 @@
-"""A matrix laid out as a square, with labels on two sides, one or none."""
+"""A matrix laid out as a square or a triangle, with labels on two sides, one or none."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ptsp_sql._formats.files import limits
-from ptsp_sql._formats.files.messages import shown
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
-from ptsp_sql._formats.matrices.labelled import Matrix, Meaning, checked_entries
-from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
-from ptsp_sql._formats.tables.labels import check_distinct, clean_labels, positions_in
-from ptsp_sql._formats.tables.numbers import Fault, are_numbers, parse_numbers
-from ptsp_sql._formats.tables.table import ends_in_totals, first_true
+from ptsp_sql._formats.matrices.entries import are_zero, is_value, parse_entries
+from ptsp_sql._formats.matrices.labelled import Matrix
+from ptsp_sql._formats.matrices.layout import Layout
+from ptsp_sql._formats.matrices.names import are_default, are_made_up, key, keys
+from ptsp_sql._formats.tables.labels import check_distinct, clean_labels
+from ptsp_sql._formats.tables.numbers import Fault
 from ptsp_sql._model.errors import InputError
 
-
-class Layout(NamedTuple):
-    top: int
-    """The first row of values."""
-    left: int
-    """The first column of values; 1 if the rows have labels."""
-    header: int | None = None
-    """The column at which labels start in the row above the values, if it has any."""
+_TOTAL = re.compile(r"(grand ?)?totals?:?|sum:?|summe:?|gesamt\w*:?|all", re.IGNORECASE)
 
 
-def labelled_layout(grid: Grid, known: Sequence[str] | None) -> Layout | None:
-    """The layout, if most labels of some row recur down the first column."""
-    cells = grid.cells
-    n = cells.width - 1
-    if not n or cells.height > 2 * n + TOP_ROWS:
-        return None
-    for row in range(min(1 if grid.kind == "frame" else TOP_ROWS, cells.height - 1)):
-        names, side = _row(grid, row), cells.to_series(0)[row + 1 :]
-        # R leaves out the corner, which shifts the header to the left.
-        start = int(names[-1] is not None or names[0] is None)
-        top = names[start : start + n]
-        shared = len(set(top.drop_nulls().str.to_lowercase()) & set(side.str.to_lowercase()))
-        if shared * 2 > max(n, len(side)) and _is_header(grid, row, start, known):
-            return Layout(row + 1, 1, start)
-    return None
+def read_square(layout: Layout, options: ReadOptions) -> Matrix:
+    layout = _without_totals(layout)
+    grid, height = layout.grid, len(layout.rows)
+    limits.check_matrix_size(grid.source, layout.size)
+    labels, nodes = _labels(layout, is_stated=options.matrix_labels == "both")
+    n, body = layout.size, grid.cells[layout.rows.start : layout.rows.stop].get_columns()
+    # The cells run down each column in turn. `at` tells which of them belongs to each pair.
+    cells = pl.concat([body[j] for j in layout.columns], rechunk=True)
+    if triangle := layout.triangle:
+        at = np.full((n, n), -1, dtype=np.int32)
+        half = np.tri(n, k=0 if triangle.has_diagonal else -1, dtype=bool)
+        at[half if triangle.lower else half.T] = triangle.cells[1] * height + triangle.cells[0]
+    else:
+        starts = np.argsort(nodes).astype(np.int32) * height
+        at = starts + np.arange(n, dtype=np.int32)[:, None]
+
+    def fault(cause: str, a: int, b: int) -> InputError:
+        if at[a, b] < 0:
+            return InputError(grid.source, cause)
+        j, i = divmod(int(at[a, b]), height)
+        return grid.error(cause, layout.rows[i], layout.columns[j])
+
+    def cell_fault(cause: str, k: int) -> InputError:
+        a, b = map(int, np.argwhere(at == k)[0])
+        return Matrix(grid.source, np.empty((n, 0)), labels, fault).error(cause, a, b)
+
+    diagonal = at.diagonal()[at.diagonal() >= 0]
+    own = cells.gather(diagonal).to_list()
+    values = parse_entries(cells.scatter(np.sort(diagonal), "0"), grid, options, cell_fault)[at]
+    if triangle:
+        values[at < 0] = np.nan
+    for note in layout.notes:
+        warn(grid.source, note)
+    odd = [(i, cell) for i, cell in enumerate(own) if cell and not are_zero([cell])]
+    uneven = odd[0] if odd and len(set(own)) > 1 else None
+    return Matrix(grid.source, values, labels, fault, uneven_diagonal=uneven)
 
 
-def plain_layout(grid: Grid, known: Sequence[str] | None) -> Layout | None:
-    """The layout, if the grid is a square of numbers with labels on at most one side."""
-    cells = grid.cells
-    width = cells.width
-    if cells.height > width + TOP_ROWS or (width == 1 and not are_numbers(cells[:, 0])[-1]):
-        return None
-    full = (row for row in range(cells.height) if _row(grid, row).null_count() <= (width > 2))
-    top = next(full, 0)
-    height = cells.height - top
-    first_row, first_column = _row(grid, top), cells.to_series(0)[top:]
-    if height == width + 1 and (grid.kind == "frame" or _are_labels(first_row, known)):
-        return Layout(top + 1, 0, None if _are_made_up(first_row) else 0)
-    if grid.kind == "frame" and height == width and _are_labels(first_column[1:], known):
-        return Layout(1, 1) if _are_made_up(first_row[1:]) else None
-    if grid.kind == "frame" or not are_numbers(first_row[2:]).all():
-        return None
-    if height == width - 1 and _are_labels(first_column, known):
-        return Layout(top, 1)
-    return Layout(top, 0) if height == width and are_numbers(first_row[1:]).all() else None
+def _without_totals(layout: Layout) -> Layout:
+    """A node may be called Total, but then it has a row and a column, which meet in a zero."""
+    row, column = (
+        bool(names) and len(names) > 2 and bool(_TOTAL.fullmatch(names[-1] or ""))
+        for names in (layout.side_names, layout.top_names)
+    )
+    if not (layout.side_names and layout.top_names) or not (row or column):
+        return layout
+    if len(layout.rows) - row != len(layout.named) - column:
+        return layout
+    corner = layout.entries(-1)[-1]
+    if row and column and are_zero([corner]) and (corner or not _sums_last_row(layout)):
+        return layout
+    what = " and ".join(["row"] * row + ["column"] * column)
+    name = (layout.side_names if row else layout.top_names)[-1]
+    note = f"left out the {what} {shown(name)} as totals. If that is a node, rename it"
+    return replace(
+        layout,
+        rows=layout.rows[: len(layout.rows) - row],
+        columns=layout.columns[: len(layout.named) - column],
+        named=layout.named[: len(layout.named) - column],
+        notes=(*layout.notes, note),
+    )
 
 
-def has_empty_diagonal(grid: Grid, layout: Layout) -> bool:
-    """Whether no cell on the diagonal holds a digit other than zero."""
-    n = grid.cells.width - layout.left
-    cells = (grid.cells.item(layout.top + i, layout.left + i) for i in range(n))
-    return not any(re.search("[1-9]", cell or "") for cell in cells)
+def _sums_last_row(layout: Layout) -> bool:
+    column = layout.grid.cells.to_series(layout.columns[0])[layout.rows.start :]
+    numbers = column.str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0).to_numpy()
+    return is_value(column[-1]) and bool(np.isclose(numbers[:-1].sum(), numbers[-1], rtol=1e-3))
 
 
-def read_square(grid: Grid, layout: Layout, meaning: Meaning, options: ReadOptions) -> Matrix:
-    top, left, header = layout
-    n = grid.cells.width - left
-    limits.check_matrix_size(grid.source, n)
+def _labels(layout: Layout, *, is_stated: bool) -> tuple[list[str] | None, Sequence[int]]:
+    """The nodes' labels in the order of the rows, and the node of each column."""
+    grid, in_order = layout.grid, range(layout.size)
 
     def side_fault(cause: str, i: int) -> InputError:
-        return grid.error(cause, top + i, 0)
+        return grid.error(cause, layout.rows[i], layout.side)
 
     def top_fault(cause: str, j: int) -> InputError:
-        return grid.error(cause, top - 1, (header or 0) + j)
+        return grid.error(cause, layout.header or 0, layout.named[j])
 
-    if grid.cells.height - top == n + 1 and ends_in_totals(grid, top):
-        grid = replace(grid, cells=grid.cells[:-1])
-    rows = _labels(grid.cells.to_series(0)[top:], side_fault) if left else None
-    columns = None if header is None else _labels(_row(grid, top - 1)[header:][:n], top_fault)
-    order = np.arange(n)
-    if rows is not None and columns is not None:
-        # A header in capitals still names the rows, unless case is all that tells them apart.
-        spelled = dict(zip(rows.str.to_lowercase(), rows, strict=True))
-        if len(spelled) == len(rows):
-            columns = _labels(pl.Series([spelled.get(c.lower(), c) for c in columns]), top_fault)
-        _positions(rows, columns, side_fault, "column")
-        rank = _positions(columns, rows, top_fault, "row")
-        order = np.argsort(rank.to_numpy())
-    labels = columns if rows is None else rows
-    names = None if labels is None else labels.to_list()
+    rows, columns = _clean(layout.side_names, side_fault), _clean(layout.top_names, top_fault)
+    if grid.kind == "frame" and are_made_up(columns) and columns[0].startswith("column_"):
+        columns = [] if rows != columns else columns
+    if not rows or not columns:
+        return rows or columns or None, in_order
+    nodes = _positions(columns, rows)
+    if layout.triangle and layout.size > min(len(rows), len(columns)):
+        # Without a diagonal, the first or last node has only a row, or only a column.
+        first, second = (columns, rows) if layout.triangle.lower else (rows, columns)
+        labels = first + second[-1:] if len(first) < layout.size else first
+        if list(map(key, labels[-len(second) :])) == list(map(key, second)):
+            return labels, in_order
+    elif len(rows) == len(columns) and nodes != list(in_order):
+        is_matched = None not in nodes
+        if (own := _own_names(rows, columns)) is not None and (
+            not is_matched or layout.has_plain_diagonal
+        ):
+            return own or None, in_order
+        if nodes.count(None) * 2 > len(nodes):
+            if is_stated:
+                return rows, in_order
+            cause = f"the matrix has no row for {shown(columns[nodes.index(None)])}. If its columns"
+            advice = "are the rows' nodes in the same order, use --matrix-labels both"
+            raise top_fault(f"{cause} {advice}", nodes.index(None))
+    for i in sorted(set(range(len(rows))) - set(nodes))[:1]:
+        raise side_fault(f"the matrix has no column for {shown(rows[i])}", i)
+    if None in nodes:
+        j = nodes.index(None)
+        raise top_fault(f"the matrix has no row for {shown(columns[j])}", j)
+    if layout.triangle and nodes != list(in_order):
+        raise top_fault("a triangle needs its rows and columns in the same order", 0)
+    if not layout.triangle and len(layout.columns) < len(columns):
+        raise top_fault(f"there are no entries under {shown(columns[-1])}", len(columns) - 1)
+    return rows, [node or 0 for node in nodes]
 
-    def fault(cause: str, i: int, j: int) -> InputError:
-        a, b = (shown(names[k]) if names else k + 1 for k in (i, j))
-        return grid.error(f"from {a} to {b}: {cause}", top + i, left + int(order[j]))
 
-    body = grid.cells[top:].get_columns()
-    cells = pl.concat([body[left + j] for j in order], rechunk=True)
-    cells.scatter(np.arange(n) * (n + 1), "0")
-    values = parse_numbers(cells, grid, options, lambda cause, k: fault(cause, k % n, k // n))
-    values = np.ascontiguousarray(values.reshape(n, n).T)
-    checked_entries(values, meaning, lambda cause, k: fault(cause, k // n, k % n))
-    return Matrix(grid.source, values, names)
+def _own_names(rows: list[str], columns: list[str]) -> list[str] | None:
+    """The side whose names say more, if the other's are default names. Empty if neither's do."""
 
+    def rank(names: list[str]) -> int:
+        return 0 if are_made_up(names) else 1 + (key(names[0]) == "1") if are_default(names) else 3
 
-def _row(grid: Grid, row: int) -> pl.Series:
-    return pl.Series(grid.cells.row(row), dtype=pl.String)
+    low, high = sorted([rows, columns], key=rank)
+    if rank(low) == 3:
+        return None
+    return [] if rank(low) == 0 and rank(high) < 3 else high
 
 
-def _labels(cells: pl.Series, fault: Fault) -> pl.Series:
-    labels = clean_labels(cells, fault)
+def _clean(names: Sequence[str | None], fault: Fault) -> list[str]:
+    labels = clean_labels(pl.Series(names, dtype=pl.String), fault)
     check_distinct(labels, fault)
-    return labels
+    return labels.to_list()
 
 
-def _positions(labels: pl.Series, others: pl.Series, fault: Fault, side: str) -> pl.Series:
-    positions = positions_in(labels, others.to_list())
-    if (k := first_true(positions.is_null())) is not None:
-        raise fault(f"the matrix has no {side} for {shown(labels[k])}", k)
-    return positions
-
-
-def _are_labels(cells: pl.Series, known: Sequence[str] | None) -> bool:
-    """Numbers count only if they are the instance's labels or count up, as values seldom do."""
-    if cells.has_nulls():
-        return False
-    counting = [{str(i + first) for i in range(len(cells))} for first in (0, 1)]
-    return set(cells) in [set(known or ()), *counting] or not are_numbers(cells[1:]).all()
-
-
-def _are_made_up(names: pl.Series) -> bool:
-    """Whether these are the names that Polars gives to columns without any."""
-    return all(re.fullmatch(r"column_\d+", name or "") for name in names)
-
-
-def _is_header(grid: Grid, row: int, start: int, known: Sequence[str] | None) -> bool:
-    """A symmetric matrix without labels also repeats its first row down its first column."""
-    names = _row(grid, row)
-    if grid.kind == "frame" or not are_numbers(names[1:].drop_nulls()).all():
-        return True
-    if start == 0:
-        return set(names[:-1]) == set(grid.cells.to_series(0)[row + 1 :])
-    if are_numbers(names[:1])[0]:
-        return False
-    if grid.cells.item(row + 1, 1) != names[0]:
-        return True
-    # The corner is as blank as the diagonal, so this may be a row of values.
-    if known is not None:
-        return len(known) != len(names)
-    if not _are_labels(names[1:], None):
-        cause = "these numbers may be labels or distances. If labels, put a word in the first "
-        raise grid.error(cause + "cell; if distances, put 0 there", row)
-    return True
+def _positions(names: list[str], labels: list[str]) -> list[int | None]:
+    """Where each name stands among the labels, as it is or else respelt."""
+    exact = {label: i for i, label in enumerate(labels)}
+    spare = list(exact.keys() - set(names))
+    loose = {key(label): exact[label] for label in spare} if len(keys(spare)) == len(spare) else {}
+    return [exact[name] if name in exact else loose.pop(key(name), None) for name in names]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.grid import BLANKS, TOP_ROWS, Grid, make_grid
 from ptsp_sql._model.errors import InputError
@@ -27,7 +28,7 @@ _ONE_COLUMN = "\x1f"
 def read_delimited(text: Text, options: ReadOptions) -> Grid:
     source, content = text
     if _MARKDOWN.match(content):
-        content, separator = _from_markdown(content), ","
+        content, separator = _from_markdown(text), ","
     elif declared := _DECLARED.match(content):
         content, separator = content[declared.end() - 1 :], declared[1]
     else:
@@ -36,6 +37,13 @@ def read_delimited(text: Text, options: ReadOptions) -> Grid:
         lines = _lines(content).str.strip_chars()
         if '"' not in content:
             lines = lines.str.replace_all(r"[ \t]{2,}|\t", " ")
+        # NumPy writes "# " before the names of the columns.
+        if (
+            len(lines) > 1
+            and lines[0].startswith("# ")
+            and lines[0].count(" ") == lines[1].count(" ") + 1
+        ):
+            lines.scatter(0, lines[0][2:])
         content = lines.str.join("\n").item()
     if '"' in content and not _is_regular(content, separator):
         content, numbers, width = _regularised(Text(source, content), separator)
@@ -78,7 +86,13 @@ def _detect(content: str) -> str:
     sample = _QUOTED.sub("q", content[: 2**20])
     lines = [line for line in _LINE.findall(sample)[: 2 * TOP_ROWS] if line.strip()]
 
+    numeric = sum(line.rstrip()[-1].isdigit() for line in lines) > max(1, len(lines) - 3)
+
     def agreeing(counts: list[int]) -> int:
+        # In one triangle of a matrix, each line has one field more than the last, or one less.
+        steps = np.diff(counts)
+        if numeric and max((steps == 1).sum(), (steps == -1).sum()) >= max(2, len(lines) - 3):
+            return len(lines)
         return max(Counter(filter(None, counts)).values(), default=0)
 
     # Decimal commas can make a comma look as good as the true separator, so it comes last.
@@ -127,12 +141,16 @@ def _regularised(text: Text, separator: str) -> tuple[str, NDArray[np.int64], in
     return output.getvalue().removesuffix('"."\n'), np.array(starts), width
 
 
-def _from_markdown(content: str) -> str:
+def _from_markdown(text: Text) -> str:
     """A Markdown table as CSV, with an empty line for its rule."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     ruled = False
-    for line in content.split("\n"):
+    for number, line in enumerate(text.content.split("\n"), 1):
+        if "|" not in line and line.strip():
+            warn(text.source, f"left out line {number}, which is no row: {shown(line.strip())}")
+        elif line.strip() and not line.lstrip().startswith("|"):
+            line = "|" + line
         if not ruled and "-" in line and not line.strip("-:| \t"):
             line, ruled = "", True
         cells = re.findall(r"\|((?:\\.|[^|\\])*)", line.strip())

@@ -1,6 +1,7 @@
 """Opening whatever a user hands over. The content tells the format, not the name."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -9,14 +10,14 @@ from numpy.typing import NDArray
 
 from ptsp_sql._formats.files.content import read_bytes
 from ptsp_sql._formats.files.decoding import Text, decode
-from ptsp_sql._formats.files.messages import EmptyError, warn
+from ptsp_sql._formats.files.messages import EmptyError, listed, warn
 from ptsp_sql._formats.files.options import ReadOptions, flag
 from ptsp_sql._formats.tables.delimited import read_delimited
 from ptsp_sql._formats.tables.grid import Grid, from_frame
 from ptsp_sql._formats.tables.json_tables import is_json, read_json
 from ptsp_sql._formats.tables.parquet import is_parquet, read_parquet
 from ptsp_sql._formats.tables.table import NoTableError
-from ptsp_sql._formats.tables.workbook import read_sheets
+from ptsp_sql._formats.tables.workbook import read_sheets, sheet_names
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.frames import FRAME, Frame, as_frame, is_frame
 
@@ -43,10 +44,13 @@ def read_with(
     options: ReadOptions,
     *,
     matrix: bool = False,
+    objects: bool = False,
+    guess: Callable[[Grid], Result | None] = lambda _: None,
 ) -> Result:
     """Apply `read` to a file or frame; in a workbook, to the first sheet that it recognises.
 
-    With `matrix`, the option `matrix_sheet` names the sheet in place of `sheet`.
+    With `matrix`, the option `matrix_sheet` names the sheet in place of `sheet`. With `objects`,
+    a JSON object reaches `read` as text. `guess` gets the sheets if `read` recognises none.
     """
     if is_frame(source):
         return read(from_frame(FRAME, as_frame(source)))
@@ -54,26 +58,33 @@ def read_with(
         raise InputError(f"the {type(source).__name__}", "expected a path or a data frame")
     name = os.fsdecode(source)
     # No variable here holds the bytes of a text, so they are freed before it is parsed.
-    loaded = _load(name, read_bytes(name), options)
+    loaded = _load(name, read_bytes(name), options, objects)
     if not isinstance(loaded, bytes):
         return read(loaded)
     option = "matrix_sheet" if matrix else "sheet"
-    sheets, refusals = read_sheets(name, loaded, getattr(options, option), flag(option)), []
-    for grid in sheets:
-        try:
-            result = read(grid)
-        except NoTableError as error:
-            refusals.append((grid.cells.width, error))
-            continue
-        if grid.source != name and getattr(options, option) is None:
-            warn(grid.source, f"read this sheet, the first that fits. {flag(option)} names another")
+    wanted, refusals = getattr(options, option), []
+
+    def announced(grid: Grid, result: Result) -> Result:
+        if grid.source != name and wanted is None:
+            sheets = listed(sheet_names(name, loaded), 10)
+            note = f"read this sheet, the first that fits. {flag(option)} names another of {sheets}"
+            warn(grid.source, note)
         return result
+
+    for grid in read_sheets(name, loaded, wanted, flag(option)):
+        try:
+            return announced(grid, read(grid))
+        except NoTableError as error:
+            refusals.append((grid, error))
     if not refusals:
         raise EmptyError(name, "there is nothing in the sheet")
-    raise max(refusals, key=lambda refusal: refusal[0])[1]
+    for grid, _ in refusals:
+        if (guessed := guess(grid)) is not None:
+            return announced(grid, guessed)
+    raise max(refusals, key=lambda refusal: refusal[0].cells.width)[1]
 
 
-def _load(name: str, data: bytes, options: ReadOptions) -> Text | Grid | bytes:
+def _load(name: str, data: bytes, options: ReadOptions, objects: bool) -> Text | Grid | bytes:
     """Text or a table; a workbook stays as bytes."""
     if data.startswith(b"PK\x03\x04"):
         return data
@@ -83,7 +94,12 @@ def _load(name: str, data: bytes, options: ReadOptions) -> Text | Grid | bytes:
         if data.startswith(magic):
             raise InputError(name, f"this is {cause}")
     text = decode(name, data, options.encoding)
-    return read_json(text) if is_json(text) else text
+    return read_json(text) if is_json(text) and not (objects and is_object(text)) else text
+
+
+def is_object(text: Text) -> bool:
+    """Whether the text is a JSON object other than GeoJSON."""
+    return bool(re.match(r'\s*\{\s*"', text.content)) and '"Feature' not in text.content
 
 
 def as_grid(loaded: Text | Grid, options: ReadOptions) -> Grid:

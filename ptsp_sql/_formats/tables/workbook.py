@@ -42,6 +42,12 @@ def read_sheets(source: str, data: bytes, sheet: str | None, option: str) -> Ite
             yield make_grid(where, cells, "sheet", first_column=first, texts=texts)
 
 
+def sheet_names(source: str, data: bytes) -> list[str]:
+    """Of a workbook that `read_sheets` has opened. Hidden sheets count."""
+    with library_errors(source, "this is not a readable xlsx workbook"):
+        return list(require("fastexcel", "excel").read_excel(data).sheet_names)
+
+
 def _find(source: str, book: Any, sheet: str, option: str) -> str:
     names: list[str] = book.sheet_names
     for name in names:

@@ -8,6 +8,7 @@ import polars as pl
 from ptsp_solver import Metric
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import shown, warn
+from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.places.metrics import THREE_DIMENSIONAL, TSPLIB_METRICS, check_degrees
 from ptsp_sql._formats.tables.labels import numbered, permutation
 from ptsp_sql._formats.tables.numbers import Floats, check_probabilities
@@ -28,13 +29,15 @@ _HEADERS = {"NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT
 _HEADERS |= {"NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 
 
-def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
+def read_tsplib(
+    text: Text, wanted: Metric | None = None, options: ReadOptions = DETECT
+) -> InstanceData:
     """The instance under its own metric. `wanted` stands in for a missing or unknown one."""
     file = parse(text)
     _check_features(file)
     metric = _metric(file, wanted)
     by_matrix = metric in {Metric.EXPLICIT, Metric.NONE}
-    matrix = _matrix(file, metric) if by_matrix else None
+    matrix = _matrix(file, metric, options) if by_matrix else None
     nodes, axes = _plot_nodes(file) if by_matrix else _located_nodes(file, metric)
     labels = numbered(len(nodes.labels) if nodes else file.dimension() or 0)
     coordinates = probabilities = profits = None
@@ -42,6 +45,8 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
         if not by_matrix and set(nodes.labels) != set(labels):
             labels = nodes.labels
         coordinates = _in_order(nodes, labels)[:, :axes]
+        if metric is Metric.HAVERSINE and file.word("EDGE_WEIGHT_TYPE") == "GEOM":
+            coordinates = coordinates[:, 1::-1]
         probabilities = _probabilities(nodes, labels) if nodes.values.shape[1] > axes else None
     if "PROBABILITY_SECTION" in file.sections:
         nodes = read_nodes(file, "PROBABILITY_SECTION", len(labels), {1})
@@ -66,7 +71,7 @@ def read_tsplib(text: Text, wanted: Metric | None = None) -> InstanceData:
     return replace(with_noted_labels(file, data), extra=noted_columns(file, len(labels)))
 
 
-def _matrix(file: TsplibFile, metric: Metric) -> Floats | None:
+def _matrix(file: TsplibFile, metric: Metric, options: ReadOptions) -> Floats | None:
     if (n := file.dimension()) is None:
         raise file.error("a matrix needs a DIMENSION")
     if metric is Metric.NONE:
@@ -74,7 +79,8 @@ def _matrix(file: TsplibFile, metric: Metric) -> Floats | None:
         return None
     _need(file, "EDGE_WEIGHT_SECTION")
     layout = file.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
-    return read_weights(file, "EDGE_WEIGHT_SECTION", layout, n, "distance")
+    check = options.fill is None and options.no_road is None
+    return read_weights(file, "EDGE_WEIGHT_SECTION", layout, n, "distance", check=check)
 
 
 def _located_nodes(file: TsplibFile, metric: Metric) -> tuple[Nodes, int]:
@@ -133,6 +139,11 @@ def _metric(file: TsplibFile, wanted: Metric | None) -> Metric:
         return Metric(kind.lower())
     if not kind and "EDGE_WEIGHT_SECTION" in file.sections:
         return Metric.EXPLICIT
+    if kind == "GEOM" and wanted in {None, Metric.HAVERSINE}:
+        if wanted is None:
+            note = "read GEOM as haversine, in kilometres. Concorde and LKH count whole metres"
+            warn(file.text.source, f"{note} on a sphere that is 0.1% larger")
+        return Metric.HAVERSINE
     if wanted is not None and wanted not in {Metric.EXPLICIT, Metric.NONE}:
         if wanted is Metric.HAVERSINE:
             raise file.error("TSPLIB doesn't say which coordinate is the latitude; use a table")

@@ -65,12 +65,16 @@ def read_nodes(file: TsplibFile, section: str, n: int | None, widths: set[int]) 
     return Nodes(labels.to_list(), table[:, 1:], stream)
 
 
-def read_weights(file: TsplibFile, section: str, layout: str, n: int, meaning: Meaning) -> Floats:
+def read_weights(
+    file: TsplibFile, section: str, layout: str, n: int, meaning: Meaning, *, check: bool = True
+) -> Floats:
+    """Without `check`, any number passes, since an option may say that it means no road."""
     stream = file.sections[section]
     limits.check_matrix_size(file.text.source, n, file.text.place(file.offsets[section]))
     why = f"{section} as {layout} with DIMENSION {n:,}"
     if layout == "FULL_MATRIX":
-        return checked_entries(stream.counted(n * n, why).reshape(n, n), meaning, stream.fault)
+        values = stream.counted(n * n, why).reshape(n, n)
+        return checked_entries(values, meaning, stream.fault) if check else values
     if layout not in _TRIANGLES:
         choices = ", ".join(["FULL_MATRIX", *_TRIANGLES])
         cause = f"EDGE_WEIGHT_FORMAT must be one of {choices}, not {shown(layout)}"
@@ -81,7 +85,8 @@ def read_weights(file: TsplibFile, section: str, layout: str, n: int, meaning: M
     triangle = triangle if lower else triangle.T
     values = np.zeros((n, n))
     values[triangle] = numbers
-    checked_entries(
-        values, meaning, lambda cause, k: stream.fault(cause, int(triangle.ravel()[:k].sum()))
-    )
+    if check:
+        checked_entries(
+            values, meaning, lambda cause, k: stream.fault(cause, int(triangle.ravel()[:k].sum()))
+        )
     return values + values.T

@@ -10,7 +10,7 @@ import numpy as np
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.files.messages import shown
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.tables.labels import Positions, numbered
 from ptsp_sql._formats.tables.stream import Stream
 from ptsp_sql._model.errors import InputError
@@ -98,6 +98,9 @@ def parse(text: Text) -> TsplibFile:
         close(match.start())
         key, value = (match["section"] or match["key"]).upper(), (match["value"] or "").strip()
         if key == "EOF":
+            if rest := re.compile(r"^[ \t]*(\d|\w+_SECTION).*", re.M).search(content, match.end()):
+                place = text.place(rest.start())
+                warn(text.source, f"ignored what follows EOF, such as {shown(rest[0])} on {place}")
             return file
         section, start = key if match["section"] else None, match.end() - 1
         if key in file.sections or (key != "NAME" and file.headers.get(key, value) != value):

@@ -12,6 +12,11 @@ SQUARE = ",A,B,C\nA,0,1.5,2\nB,3,0,4\nC,5,60,0\n"
 LONG = "from,to,distance\nA,B,1.5\nA,C,2\nB,A,3\nB,C,4\nC,A,5\nC,B,60\n"
 BARE = "0,1.5,2\n3,0,4\n5,60,0\n"
 ABC = ["A", "B", "C"]
+# test_notes.py checks these two.
+pytestmark = pytest.mark.filterwarnings(
+    "error::ptsp_sql._model.errors.PtspWarning",
+    "ignore:.*(If its rows are places|matched by position):ptsp_sql._model.errors.PtspWarning",
+)
 
 
 @pytest.mark.parametrize(

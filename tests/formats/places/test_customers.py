@@ -204,7 +204,8 @@ def test_degrees_are_no_plane(file):
 
 def test_arrays():
     assert read_instance(np.array([[0, 0], [3, 0]])).metric == "euclidean"
-    assert read_instance(np.array([[0, 2], [3, 0]])).metric == "explicit"
+    with pytest.warns(PtspWarning, match="--metric euclidean"):
+        assert read_instance(np.array([[0, 2], [3, 0]])).metric == "explicit"
     assert read_instance(np.array([[0, 2], [3, 0]]), metric="manhattan").matrix is None
     with pytest.raises(InputError, match=r"index \[1, 0\]"):
         read_instance(np.array([[0, 2], [np.nan, 1], [1, 1]]))
