@@ -1,12 +1,13 @@
-from datetime import date, datetime
+from datetime import date, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._formats import ReadOptions, read_orders
-from ptsp_sql._model.errors import InputError
+from ptsp_sql._formats import ReadOptions, read_labels, read_orders
+from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 
 SPELLINGS = [
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d. %m. %Y", "%d/%m/%y", "%m/%d/%Y"),
@@ -77,3 +78,98 @@ def test_the_customer_is_not_the_order_id(file):
     assert orders.rows() == [("007", date(2024, 3, 1))]
     with pytest.raises(InputError, match="--date-column"):
         read_orders(file("customer,when\nA,2024-03-01"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "customer,2024-03-01,2024-03-14\nA,x,\nB,0,2.5",
+        "Orders to 2024-03-14\nFirma;01.03.2024;14.03.2024\nA;ja;nein\nB;-;2,5",
+        '"","id","X2024.03.01","X2024.03.14"\n"1","A",TRUE,NA\n"2","B",FALSE,TRUE',
+    ],
+)
+def test_a_column_for_each_date(file, content):
+    orders = read_orders(file(content), known=["A", "B"])
+    assert orders.rows() == [("A", date(2024, 3, 1)), ("B", date(2024, 3, 14))]
+
+
+def test_a_column_for_each_date_loses_nothing(file):
+    with pytest.warns(PtspWarning, match="left out the columns '2024-02-30'"):
+        read_orders(file("id,2024-02-28,2024-02-30,2024-03-01\nA,1,1,1"))
+    with pytest.raises(InputError, match="line 2, column '2024-03-01': 'maybe'"):
+        read_orders(file("id,2024-02-28,2024-03-01\nA,1,maybe"))
+
+
+def test_a_history_without_a_header(file):
+    assert read_orders(file("A,2024-03-01\nB,2024-03-02"), known=["A", "B"]).height == 2
+
+
+def test_the_choice_among_dates_is_said(file):
+    path = file("customer,order date,delivery date\nA,2024-03-01,2024-03-02")
+    with pytest.warns(PtspWarning, match="date from 'delivery date', not 'order date'"):
+        assert read_orders(path)["date"][0].day == 2
+    assert read_orders(path, ReadOptions(date_column="order date"))["date"][0].day == 1
+
+
+def test_a_year_that_may_come_first_is_said():
+    texts = [f"25/03/{day}" for day in range(13, 20)]
+    with pytest.warns(PtspWarning, match="--date-order ymd"):
+        dates(texts)
+    assert dates(texts, date_order="ymd")[0] == date(2025, 3, 13)
+
+
+STATUSES = "customer,date,qty,status\nA,,0,Cancelled\nB,2024-03-01,3,sent\nC,2024-03-01,1,paid"
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ("status!=cancelled", "BC"),
+        ("Status = sent, paid", "BC"),
+        ("qty>0", "BC"),
+        (["qty <= 2", "date!="], "C"),
+    ],
+)
+def test_filters(file, where, kept):
+    with pytest.warns(PtspWarning, match=f"left out {3 - len(kept)} of 3 rows"):
+        assert read_orders(file(STATUSES), ReadOptions(where=where))["label"].to_list() == [*kept]
+    with pytest.warns(PtspWarning, match="left out"):
+        assert read_labels(file(STATUSES), ReadOptions(where=where)) == [*kept]
+
+
+def test_cancelled_orders_and_filters_that_miss_are_pointed_out(file):
+    with pytest.warns(PtspWarning, match="--where 'status!=Cancelled'"):
+        read_labels(file(STATUSES))
+    with pytest.warns(PtspWarning, match="no row has 'canceled'"):
+        read_labels(file(STATUSES), ReadOptions(where="status!=canceled"))
+    for content, where, message in [
+        (STATUSES, "state=x", "not among its columns"),
+        (STATUSES, "status", "takes a condition"),
+        (STATUSES, "qty>many", "with a number"),
+        ("A\nB", "qty>0", "needs a table with a header"),
+    ]:
+        with pytest.raises(PtspError, match=message):
+            read_labels(file(content), ReadOptions(where=where))
+
+
+@given(
+    st.datetimes(datetime(2000, 1, 1), datetime(2030, 1, 1)),
+    st.sampled_from([0, -300, 330, 765]),
+    st.sampled_from(["Europe/Vienna", "America/Los_Angeles", "Asia/Kolkata"]),
+    st.sampled_from(["%Y-%m-%dT%H:%M:%S.%f%z", "%d %b %Y %I:%M %p %Z"]),
+)
+def test_time_zones(moment, minutes, zone, spelling):
+    moment = moment.replace(tzinfo=timezone(timedelta(minutes=minutes)))
+    expected = [moment.astimezone(ZoneInfo(zone)).date(), date(2024, 3, 1)]
+    assert dates([moment.strftime(spelling), "2024-03-01 23:30"], time_zone=zone) == expected
+
+
+def test_time_zones_are_never_assumed_in_silence():
+    with pytest.warns(PtspWarning, match="in UTC.*--time-zone"):
+        assert dates(["2024-03-01T23:30Z"]) == [date(2024, 3, 1)]
+    with pytest.warns(PtspWarning, match="changes nothing"):
+        dates(["2024-03-01 23:30"], time_zone="Asia/Tokyo")
+    with pytest.raises(InputError, match="can't be converted"):
+        dates(["2024-03-01 23:30 CST"], time_zone="Asia/Tokyo")
+    with pytest.raises(PtspError, match="such as Europe/Vienna"):
+        dates(["2024-03-01"], time_zone="Vienna")

@@ -16,7 +16,7 @@ _ANGLE = (
     rf"^(?<before>[NSEWnsew])?\s*(?<sign>[-+−])?(?<degrees>{_PART})"
     rf"(?:(?:\s*(?:[°º˚d:]|deg)\s*|[\s-]+)(?<minutes>{_PART})"
     rf"(?:(?:\s*['′’´m:]\s*|[\s-]+)(?<seconds>{_PART}))?)?"
-    r"""[\s°º˚'′’´"″”]*(?<after>[NSEWnsew])?$"""
+    r"""[\sdm°º˚'′’´"″”]*(?<after>[NSEWnsew])?$"""
 )
 _NOT_DECIMAL = r"[NSWnsw'′’´:º˚]|^[Ee]|[Ee]$|\d\s*[°d\s-]\s*\d"
 _WKT = r"(?i)^(?:srid=\d+;\s*)?point\s*(?:zm?|m)?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)$"
@@ -25,7 +25,7 @@ _PAIRS = (
     r"^([^;]+);([^;]+)$",
     r"^([NSEW][^NSEW]+?)[\s,]*([NSEW][^NSEW]+)$",
     r"^([^NSEW]+[NSEW])[\s,]*([^NSEW]+[NSEW])$",
-    r"^([^,]+),([^,]+)$",
+    r"^([^,()]+),([^,()]+)$",
     r"^(\S+?),?\s+(\S+)$",
 )
 

@@ -54,6 +54,8 @@ def _feature_rows(source: str, features: list[dict[str, Any]]) -> list[dict[str,
         zip(features, geometries, points, strict=True), 1
     ):
         row = dict(feature.get("properties") or {})
+        if feature.get("id") is not None:
+            row[FEATURE_ID] = feature["id"]
         if geometry.get("type") in {"LineString", "MultiLineString"}:
             parts = geometry["coordinates"]
             line = (
@@ -65,8 +67,6 @@ def _feature_rows(source: str, features: list[dict[str, Any]]) -> list[dict[str,
             if not row or vertices <= stops:
                 warn(source, f"left out feature {number}, which is a line")
                 continue
-        if feature.get("id") is not None:
-            row[FEATURE_ID] = feature["id"]
         # An empty row would be dropped, so one without a place says what it has.
         place = point or (None, None)
         rows.append(

@@ -101,8 +101,9 @@ class Column(NamedTuple):
 
 def counts_rows(cells: pl.Series) -> bool:
     """Whether the cells count up by one, perhaps under a header."""
-    numbers = cells.cast(pl.Int64, strict=False).drop_nulls()
-    return len(numbers) >= max(len(cells) - 1, 1) and (numbers.diff().drop_nulls() == 1).all()
+    numbers = cells.cast(pl.Int64, strict=False)
+    numbers = numbers[1:] if len(numbers) > 1 and numbers[0] is None else numbers
+    return not numbers.has_nulls() and (numbers.diff().drop_nulls() == 1).all()
 
 
 def matching_column(

@@ -15,7 +15,7 @@ Header = tuple[int, dict[str, int]]
 
 _PLAIN_POINT = re.compile(
     r"(?i)(srid=\d+;\s*)?point\b.*\(|[(\[]?\s*[-+]?\d+\.\d+°?[,;\s]+[-+]?\d+\.\d+"
-    r"|[ns]?\s*\d[\d\W]*[ns\s,;][\d\W]*[ew][\d\W]*$"
+    r"|[nsew]\s*\d[\d\W]*[nsew]\s*\d[\d\W]*$|\d[\d\W]*[ns][\d\W]*[ew]$|\d[\d\W]*[ew][\d\W]*[ns]$"
 )
 _TWO_NUMBERS = re.compile(r"\W*\d[\d.,]*[,;\s]+[-+]?\d[\d.,]*\W*$")
 

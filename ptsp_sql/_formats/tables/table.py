@@ -120,7 +120,10 @@ def choose_labels(
 ) -> None:
     """Give the role of label to the column that fits it best, if any does."""
     table.roles.pop("label", None)
-    taken, source = set(table.roles.values()), table.grid.source
+    # Without a y, a column X is no coordinate. R gives that name to row numbers.
+    unpaired = {"x"} if "y" not in table.roles else set()
+    taken = {j for role, j in table.roles.items() if role not in unpaired}
+    source = table.grid.source
     free = {j: Column(j, n, table.column(j)) for j, n in enumerate(table.names) if j not in taken}
     usual = [
         free.pop(j) for j in usual_columns(table.names, "label", spellings, options) if j in free

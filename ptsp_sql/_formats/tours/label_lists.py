@@ -154,7 +154,7 @@ def _split(text: Text, lines: Grid, options: ReadOptions, known: Known) -> Grid:
     header = find_header(grid, STOPS, options, {"label"})
     if header and (len(header[1]) > 1 or options.label_column):
         return grid
-    if hits * 2 > len(words) if known else all(map(str.isdigit, words)):
+    if hits * 2 > len(words) or all(map(str.isdigit, words)):
         return as_grid(text, replace(options, separator="space"))
     return grid if grid.cells.width == 1 else lines
 

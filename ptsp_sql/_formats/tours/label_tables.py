@@ -84,13 +84,14 @@ def _under_first_row(
     cells, first = grid.cells, grid.cells.item(0, j)
     is_header = grid.kind == "frame"
     if not is_header and known and first not in known:
-        # If every node follows, or the cell is empty, no customer can be lost.
-        is_header = first is None or set(known.labels) <= set(cells.to_series(j))
         place = f"{grid.place(0)} ({shown(first)})"
-        if not is_header and cells.width > 1 and _has_names(grid) and not _is_typo(first, known):
+        is_whole = set(known.labels) <= set(cells.to_series(j))
+        if first is None:
+            is_header = True
+        elif is_whole or (cells.width > 1 and _has_names(grid) and not _is_typo(first, known)):
             is_header = True
             warn(grid.source, f"took {place} for a header. --label-column confirms that")
-        elif not is_header and not any(map(str.isdigit, first)):
+        elif not any(map(str.isdigit, first)):
             warn(grid.source, f"took {place} for a customer. If it is a header, use --label-column")
     if not is_header:
         return Table(grid, [None] * cells.width, {"label": j}, 0, cells.height)

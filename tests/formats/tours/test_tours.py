@@ -23,7 +23,6 @@ NAMES = ["Shop", "New York", "Smith, J.", "007"]
         "[2, 4, 1, 3]",
         '{"objective": 1.5, "tour": ["2", "4", "1", "3"]}',
         "stop\n2\n4\n1\n3",
-        "Firma\n2\n4\n1\n3",
         "stop,label,km\n0,2,0\n1,4,3\n2,1,1\n3,3,2\n4,2,4",
         "customer,sequence\n1,30\n2,10\n3,40\n4,20",
         "from,to,km\n2,4,1\n4,1,1\n1,3,1\n3,2,1",
@@ -68,9 +67,10 @@ def test_a_label_column_meant_for_the_customer_list_does_no_harm(file):
         assert read_tour(path, NUMBERS, ReadOptions(label_column="Firma")).tolist() == [1, 3, 0, 2]
 
 
-def test_a_column_that_counts_the_rows_is_no_tour(file):
-    with pytest.warns(PtspWarning, match="labels from 'Firma'"):
-        assert read_tour(file("n,Firma\n1,2\n2,4\n3,1\n4,3"), NUMBERS).tolist() == [1, 3, 0, 2]
+@pytest.mark.parametrize("content", ["Firma\n2\n4\n1\n3", "n,Firma\n1,2\n2,4\n3,1\n4,3"])
+def test_an_unusual_header_is_named(file, content):
+    with pytest.warns(PtspWarning, match="'Firma'"):
+        assert read_tour(file(content), NUMBERS).tolist() == [1, 3, 0, 2]
 
 
 @pytest.mark.parametrize(
