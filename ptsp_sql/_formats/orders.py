@@ -14,6 +14,7 @@ from ptsp_sql._formats.tables.headers import ORDERS
 from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.labels import column_fault, table_labels
 from ptsp_sql._formats.tables.matching import known_labels, respelt, with_usable_label_column
+from ptsp_sql._formats.tables.roles import Header
 from ptsp_sql._formats.tables.sources import Source, as_grid, read_with
 from ptsp_sql._formats.tables.table import (
     Table,
@@ -44,10 +45,11 @@ def read_orders(
 def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
     options = with_usable_label_column(grid, options, known)
     header = find_header(grid, ORDERS, options, {"label", "date"})
+    header = header or (_header_over_dates(grid, options, known) if known else None)
     dated = None if header or options.date_column else _first_row_with_dates(grid)
-    if dated and len(dated[1]) > 1 and not any(c in known for c in grid.cells.row(dated[0])):
+    if dated and len(dated[1]) > 1:
         return _by_columns(grid, *dated, options, known)
-    if header := header or (find_header(grid, ORDERS, options, {"date"}) if known else None):
+    if header:
         table = table_under(grid, header, ORDERS, options, known)
     elif known and dated and dated[0] == 0 and len(dated[1]) == 1 and grid.kind != "frame":
         # The first row is an order already, unless it heads the only day's column.
@@ -62,6 +64,19 @@ def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
     dates = local_dates(grid.source, table.column(j), options, column_fault(table, j))
     labels = respelt(grid.source, table_labels(table, table.roles["label"]), known)
     return pl.DataFrame({"label": labels, "date": dates})
+
+
+def _header_over_dates(grid: Grid, options: ReadOptions, known: Known) -> Header | None:
+    """A header that names only the dates, since the customers' column can be told by its cells."""
+    if header := find_header(grid, ORDERS, options, {"date"}):
+        row, roles = header
+        if known.count(pl.Series(grid.cells.row(row), dtype=pl.String)) > 1:
+            cause = "it has a column for each customer; give it a row for each customer or order"
+            raise grid.error(cause, row)
+        below = grid.cells.to_series(roles["date"])[row + 1 : row + TOP_ROWS]
+        if options.date_column or any(are_dates(below)):
+            return header
+    return None
 
 
 def _kept_rows(table: Table, options: ReadOptions) -> Table:

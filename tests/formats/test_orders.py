@@ -100,6 +100,13 @@ def test_a_column_for_each_date_loses_nothing(file):
         read_orders(file("id,2024-02-28,2024-03-01\nA,1,maybe"))
 
 
+def test_numbers_beside_the_dates_are_no_days(file):
+    orders = read_orders(file("zip,Firma,date\n22140,A,2024-03-10"), known=["A"])
+    assert orders.rows() == [("A", date(2024, 3, 10))]
+    with pytest.raises(InputError, match="a column for each customer"):
+        read_orders(file("date,1,2\n2024-03-10,2,0"), known=["1", "2"])
+
+
 def test_a_history_without_a_header(file):
     assert read_orders(file("A,2024-03-01\nB,2024-03-02"), known=["A", "B"]).height == 2
 

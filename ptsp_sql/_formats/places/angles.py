@@ -59,7 +59,8 @@ def parse_angles(cells: pl.Series, hemispheres: str, fault: Fault) -> Floats:
     if (row := first_true(angles["wrong"].fill_null(False))) is not None:
         what = "latitude" if hemispheres == "NS" else "longitude"
         example = f"17.5 or 17°30'00\"{hemispheres[0]}"
-        raise fault(f"{shown(cells[row])} is not a {what}, such as {example}", row)
+        cause = f"{shown(cells[row])} is not a {what}, such as {example}"
+        raise fault(cause if cells[row] else "a number is missing", row)
     return angles["value"].to_numpy()
 
 

@@ -173,11 +173,12 @@ def naming_column(source: str, usual: Sequence[Column], others: Sequence[Column]
     counted = index and index[0].cells.cast(pl.Int64).to_numpy().min() <= len(index[0].cells)
     own = [c for c in index if c is first or c.name == FEATURE_ID]
     if pool := [*ids, *(named if counted else []), *own]:
-        best = pool[0]
+        best = first if first and first.cells.equals(pool[0].cells) else pool[0]
         if best.name != FEATURE_ID or best.is_index:
             _note(source, best, [c for c in [*index, *named] if c is not best])
         return best
-    if hints := named or [c for c in others if c.name == FEATURE_ID or c.is_index]:
+    whole = [c for c in distinct if as_number(c.cells[:_SAMPLE]).null_count() == 0]
+    if hints := named or whole or [c for c in others if c.name == FEATURE_ID or c.is_index]:
         hint = f"To name them by {hints[0].title}, use --label-column"
         warn(source, f"found no label column, so the nodes are numbered. {hint}")
     return None

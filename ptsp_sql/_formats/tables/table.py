@@ -148,7 +148,9 @@ def no_header(grid: Grid, wanted: str) -> InputError:
     if wider and not any(map(_NUMBER.fullmatch, rows[wider[0]])):
         row = wider[0]
     if grid.kind != "frame" and top[row][0] and any(map(_NUMBER.fullmatch, rows[row])):
-        cause = f"this row holds data, and there is no header above it to name {wanted}"
+        # No option can name a column that has no name.
+        columns = re.sub(r" \(--[a-z]+-column[^()]*\)", "", wanted)
+        cause = f"this row holds data; add a header above it that names the columns: {columns}"
     else:
         cause = f"found the columns {listed(rows[row], 12)}, but not {wanted}"
     return NoTableError(grid.source, cause, grid.place(row))
@@ -168,6 +170,13 @@ def _choose_among_rivals(
     fitting = [j for j in usual_columns(names, role, spellings, options) if j not in taken]
     # Beside a date, a day is its weekday.
     fitting = [j for j in fitting if normal(names[j] or "") != "day"]
+    if (
+        role == "probability"
+        and len(fitting) == 1
+        and normal(names[fitting[0]] or "") not in spellings[role]
+    ):
+        note = f"took the probability from {shown(names[fitting[0]])}, as before"
+        warn(table.grid.source, f"{note}. --probability-column overrides that")
     if len(fitting) > 1:
         j, *others = sorted(fitting, key=lambda j: is_row_number(names[j], table.column(j)))
         table.roles[role] = j

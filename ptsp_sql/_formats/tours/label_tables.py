@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from dataclasses import replace
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
@@ -28,6 +29,8 @@ def labelled_table(
         return _under_first_row(grid, 0, known)
     if not known or cells.height == 1:
         return None
+    grid = _without_title(grid, known)
+    cells = grid.cells
     if grid.kind == "frame" or (_has_names(grid) and not any(c in known for c in cells.row(0))):
         # Several columns may match, and the names help to choose.
         roles = (find_header(grid, spellings, options, set()) or (0, {})) if ordered else (0, {})
@@ -65,6 +68,18 @@ def _is_header(grid: Grid, row: int, j: int, known: Known) -> bool:
     return row == 0 or grid.cells.width > 1
 
 
+def _without_title(grid: Grid, known: Known) -> Grid:
+    """A lone cell over a row of unusual headers is a title."""
+    top = [cell for cell in grid.cells.row(0) if cell]
+    rest = replace(grid, cells=grid.cells[1:], row_numbers=grid.row_numbers[1:])
+    if grid.kind == "frame" or len(top) != 1 or not _has_names(rest):
+        return grid
+    if any(cell in known for cell in [*top, *rest.cells.row(0)]):
+        return grid
+    warn(grid.source, f"took {grid.place(0)} ({shown(top[0])}) for a title")
+    return rest
+
+
 def _has_names(grid: Grid) -> bool:
     """Whether the first row stands out: with words over numbers, or with a usual header."""
     first, below = grid.cells.row(0), grid.cells[1:]
@@ -86,7 +101,8 @@ def _under_first_row(
     if not is_header and known and first not in known:
         place = f"{grid.place(0)} ({shown(first)})"
         is_whole = set(known.labels) <= set(cells.to_series(j))
-        if first is None:
+        is_whole = is_whole and all(column[1:].count() for column in cells)
+        if first is None or (is_whole and normal(first) in STOPS["position"]):
             is_header = True
         elif is_whole or (cells.width > 1 and _has_names(grid) and not _is_typo(first, known)):
             is_header = True
