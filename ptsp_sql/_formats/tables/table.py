@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
@@ -18,17 +17,13 @@ from ptsp_sql._formats.tables.label_column import (
     matching_column,
     naming_column,
 )
+from ptsp_sql._formats.tables.other_rows import NUMBER, note_rows_above, skips_units
+from ptsp_sql._formats.tables.other_rows import ends_in_totals as ends_in_totals
+from ptsp_sql._formats.tables.other_rows import is_units as is_units
 from ptsp_sql._formats.tables.roles import Header, is_row_number, named_column, usual_columns
 from ptsp_sql._formats.tables.roles import find_header as find_header
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.text import distinct_names
-
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
-_UNIT = re.compile(
-    r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi(les)?|min(s|utes)?|s(ec|econds)?|h|units?|text",
-    re.IGNORECASE,
-)
-_NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*%?")
 
 
 class NoTableError(InputError):
@@ -98,9 +93,9 @@ def table_under(
     for role, j in roles.items():
         if names.count(names[j]) > 1:
             raise grid.error(f"two columns are named {shown(names[j])}; which is the {role}?", row)
-    _note_rows_above(grid, row, roles)
+    note_rows_above(grid, row, roles)
     start, stop = row + 1, grid.cells.height
-    if stop - start > 1 and _skips_units(grid, start, roles, known or UNKNOWN):
+    if stop - start > 1 and skips_units(grid, start, roles, known or UNKNOWN):
         start += 1
     if ends_in_totals(grid, start, known or UNKNOWN):
         stop -= 1
@@ -145,9 +140,9 @@ def no_header(grid: Grid, wanted: str) -> InputError:
     width = max(map(len, rows))
     row = next(i for i, names in enumerate(rows) if len(names) * 2 >= width + (len(names) == 1))
     wider = [i for i in range(row, len(rows)) if len(rows[i]) > len(rows[row])]
-    if wider and not any(map(_NUMBER.fullmatch, rows[wider[0]])):
+    if wider and not any(map(NUMBER.fullmatch, rows[wider[0]])):
         row = wider[0]
-    if grid.kind != "frame" and top[row][0] and any(map(_NUMBER.fullmatch, rows[row])):
+    if grid.kind != "frame" and top[row][0] and any(map(NUMBER.fullmatch, rows[row])):
         # No option can name a column that has no name.
         columns = re.sub(r" \(--[a-z]+-column[^()]*\)", "", wanted)
         cause = f"this row holds data; add a header above it that names the columns: {columns}"
@@ -183,64 +178,6 @@ def _choose_among_rivals(
         if rivals := [names[k] for k in others if not table.column(k).equals(table.column(j))]:
             note = f"took the {role} from {shown(names[j])}, not {listed(rivals)}"
             warn(table.grid.source, f"{note}. {flag(role + '_column')} overrides that")
-
-
-def _note_rows_above(grid: Grid, header: int, roles: dict[str, int]) -> None:
-    """A title fills few of the columns. A row that fills more may hold a customer."""
-    for row, cells in enumerate(grid.cells.head(header).rows()):
-        filled = [cell for j in roles.values() if (cell := cells[j])]
-        has_number = len(roles) == 1 or any(map(_NUMBER.match, filled))
-        if filled and len(filled) >= min(len(roles.keys() - {"depot", "metric"}), 3) and has_number:
-            _note_left_out(grid, row, "which stands above the header")
-
-
-def _skips_units(grid: Grid, row: int, roles: dict[str, int], known: Known) -> bool:
-    """Whether a row holds units, and not a customer such as Miles."""
-    cells = grid.cells.row(row)
-    if not is_units(cells) or any(cell in known for cell in cells):
-        return False
-    keys = [roles[role] for role in ("label", "from", "to") if role in roles]
-    values = [cells[j] for j in roles.values() if j not in keys and cells[j]]
-    keys = keys or [j for j in range(len(cells)) if j not in roles.values()]
-    labels = [label for j in keys if (label := cells[j])]
-    if labels and not values and not labels[0].startswith(("(", "[")):
-        return False
-    if labels or set(values) == {"-"}:
-        _note_left_out(grid, row, "which seems to hold units")
-    return True
-
-
-def _note_left_out(grid: Grid, row: int, why: str) -> None:
-    cells = listed([cell for cell in grid.cells.row(row) if cell], 8)
-    warn(grid.source, f"left out {grid.place(row)}, {why}: {cells}")
-
-
-def is_units(row: Sequence[str | None]) -> bool:
-    cells = [cell for cell in row if cell]
-    return len(row) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
-
-
-def ends_in_totals(grid: Grid, start: int, known: Known = UNKNOWN) -> bool:
-    """Whether the last row sums those from `start` on, which a warning then says.
-
-    A customer may be called Total, so the word alone isn't enough.
-    """
-    body = grid.cells[start:]
-    if body.height < 2:
-        return False
-    last = {j: cell for j, cell in enumerate(body.row(-1)) if cell}
-    title = next((j for j, cell in last.items() if _TOTAL.fullmatch(cell)), None)
-    if title is None or body.width == 1 or last[title] in known:
-        return False
-    for j in last.keys() - {title}:
-        cells = body.to_series(j).str.replace(",", ".").str.strip_suffix("%")
-        values = cells.cast(pl.Float64, strict=False).to_numpy()
-        with np.errstate(all="ignore"):
-            if not np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
-                return False
-    place = grid.place(grid.cells.height - 1)
-    warn(grid.source, f"left out the totals on {place}, under the name {shown(last[title])}")
-    return True
 
 
 def _check_width(table: Table) -> None:
