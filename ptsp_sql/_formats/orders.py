@@ -111,12 +111,15 @@ def _by_columns(
     names, spellings = grid.cells.row(row), {"label": ORDERS["label"]}
     header = find_header(grid, spellings, options, {"label"})
     roles = header[1] if header and header[0] == row else {}
-    days = {f"day {j}": j for j in columns}
+    # What stands beside the dates, such as a total, names no customer unless its header says so.
+    beside = range(columns[0], len(names)) if columns[0] and not roles else columns
+    days = {f"day {j}": j for j in beside}
     table = table_under(grid, (row, roles | days), spellings, options, known)
+    if columns[0] == 1:
+        table.roles.setdefault("label", 0)
     table = _kept_rows(table, options)
-    after = [
-        name for j, name in enumerate(names) if j > columns[0] and j not in table.roles.values()
-    ]
+    used = {*columns, table.roles["label"]}
+    after = [name for j, name in enumerate(names) if j > columns[0] and j not in used]
     if after:
         warn(grid.source, f"left out the columns {listed(after)}, whose headers are no dates")
     dates = local_dates(

@@ -74,7 +74,9 @@ def _find(grid: Grid, options: ReadOptions, known: Known) -> Table:
         first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
         if width > 2 or grid.kind == "frame" or not are_numbers(first)[0]:
             raise no_header(grid, "one of probabilities (--probability-column)")
-        table = Table(grid, [None] * width, {"probability": width - 1}, 0, grid.cells.height)
+        # pandas writes a series without a name under the header ",0".
+        start = int(grid.cells.row(0) == (None, "0") and grid.cells.height > 1)
+        table = Table(grid, [None] * width, {"probability": width - 1}, start, grid.cells.height)
     if "label" not in table.roles and width == 2:
         j = table.roles["label"] = 1 - table.roles["probability"]
         if table.start and Column(j, table.names[j], table.column(j)).is_index:

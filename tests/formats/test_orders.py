@@ -107,6 +107,13 @@ def test_numbers_beside_the_dates_are_no_days(file):
         read_orders(file("date,1,2\n2024-03-10,2,0"), known=["1", "2"])
 
 
+def test_a_pivot_table_has_its_customers_first(file):
+    path = file(",2025-01-06 00:00:00,2025-01-07 00:00:00,All\n1,2.0,,2\n2,,1.0,1")
+    with pytest.warns(PtspWarning, match="left out the columns 'All'"):
+        orders = read_orders(path, known=["1", "2"])
+    assert orders.rows() == [("1", date(2025, 1, 6)), ("2", date(2025, 1, 7))]
+
+
 def test_a_history_without_a_header(file):
     assert read_orders(file("A,2024-03-01\nB,2024-03-02"), known=["A", "B"]).height == 2
 

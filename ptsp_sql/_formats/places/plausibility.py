@@ -44,21 +44,22 @@ def note_odd_places(
 
 
 def _far_in_plane(points: Floats) -> Mask:
-    reach = _from_centre(points, points)
+    is_zero = np.count_nonzero(points, axis=1) == 0
+    reach, n = _from_centre(points, points[~is_zero]), np.count_nonzero(~is_zero)
     # Among a few points, some lie close together by chance.
-    factor = _FAR * (2 if len(points) >= 8 else 5 if len(points) >= 4 else 100)
+    factor = _FAR * (2 if n >= 8 else 5 if n >= 3 else 100)
     far = _beyond_gap(reach, factor, 0.0)
-    suspects = (np.count_nonzero(points, axis=1) == 0) & (len(points) >= 8)
-    return far | _far_suspects(reach, suspects, far, _FAR, 0.0)
+    return far | _far_suspects(reach, is_zero, far, factor / 2, 0.0)
 
 
 def _far_on_earth(points: Floats) -> Mask:
-    places = _in_space(points)
-    reach = _from_centre(places, places)
-    far = _beyond_gap(reach, _FAR, _TOWN_KM)
     suspects = np.count_nonzero(points, axis=1) == 0
+    places = _in_space(points)
+    crowd = places[~suspects]
+    reach = _from_centre(places, crowd)
+    far = _beyond_gap(reach, _FAR, _TOWN_KM)
     outer = np.flatnonzero(reach > _FAR * _TOWN_KM)
-    swapped = _from_centre(_in_space(points[outer, ::-1]), places)
+    swapped = _from_centre(_in_space(points[outer, ::-1]), crowd)
     suspects[outer] |= (swapped * _SUSPECT < reach[outer]) & (np.abs(points[outer, 0]) <= 90)
     return far | _far_suspects(reach, suspects, far, _SUSPECT, _TOWN_KM)
 
@@ -75,11 +76,8 @@ def _beyond_gap(reach: Floats, factor: float, least: float) -> Mask:
 
 def _far_suspects(reach: Floats, suspects: Mask, far: Mask, factor: float, least: float) -> Mask:
     others = reach[~suspects & ~far]
-    if len(others) and (limit := factor * max(others.max(), least)) > 0:
-        # Where most rows are at 0, 0, the centre is there too, and the gap lies the other way.
-        is_centre = suspects.any() and not reach[suspects].any()
-        apart = is_centre and others.min() > factor * max(np.ptp(others), least) and len(others) > 1
-        return suspects if apart else suspects & (reach > limit)
+    if len(others) and (limit := max(factor * others.max(), _FAR * least)) > 0:
+        return suspects & (reach > limit)
     return np.zeros_like(suspects)
 
 

@@ -127,6 +127,8 @@ def matching_column(
     if not pool and usual:
         return max(usual, key=lambda c: hits[c.position] and not c.is_numeric)
     if not pool:
+        # An index that doesn't just count may hold the labels, if nothing else does.
+        fitting = fitting or [c for c in others if fits(c) and not counts_rows(c.cells)]
         pool = fitting if len(fitting) == 1 else [c for c in fitting if not counts_rows(c.cells)]
         if len(pool) != 1:
             return None

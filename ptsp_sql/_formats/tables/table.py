@@ -144,8 +144,9 @@ def no_header(grid: Grid, wanted: str) -> InputError:
         row = wider[0]
     if grid.kind != "frame" and top[row][0] and any(map(NUMBER.fullmatch, rows[row])):
         # No option can name a column that has no name.
+        wanted = wanted.replace("one of ", "")
         columns = re.sub(r" \(--[a-z]+-column[^()]*\)", "", wanted)
-        cause = f"this row holds data; add a header above it that names the columns: {columns}"
+        cause = f"this row holds data, and the table needs a header with the columns for {columns}"
     else:
         cause = f"found the columns {listed(rows[row], 12)}, but not {wanted}"
     return NoTableError(grid.source, cause, grid.place(row))

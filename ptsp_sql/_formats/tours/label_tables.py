@@ -31,7 +31,8 @@ def labelled_table(
         return None
     grid = _without_title(grid, known)
     cells = grid.cells
-    if grid.kind == "frame" or (_has_names(grid) and not any(c in known for c in cells.row(0))):
+    has_names = _has_names(grid) and not any(cell in known for cell in cells.row(0))
+    if grid.kind == "frame" or has_names or _has_row_numbers(grid):
         # Several columns may match, and the names help to choose.
         roles = (find_header(grid, spellings, options, set()) or (0, {})) if ordered else (0, {})
         table = Table(grid, cells.row(0), roles[1] if roles[0] == 0 else {}, 1, cells.height)
@@ -80,6 +81,12 @@ def _without_title(grid: Grid, known: Known) -> Grid:
     return rest
 
 
+def _has_row_numbers(grid: Grid) -> bool:
+    """Whether it is as pandas and R write a table, with an empty corner over 0, 1, 2 or 1, 2, 3."""
+    side = grid.cells.to_series(0)
+    return len(side) > 1 and side[0] is None and side[1] in {"0", "1"} and counts_rows(side)
+
+
 def _has_names(grid: Grid) -> bool:
     """Whether the first row stands out: with words over numbers, or with a usual header."""
     first, below = grid.cells.row(0), grid.cells[1:]
@@ -97,14 +104,14 @@ def _under_first_row(
 ) -> Table:
     """The table, whose first row is a customer unless there are good signs of a header."""
     cells, first = grid.cells, grid.cells.item(0, j)
-    is_header = grid.kind == "frame"
+    is_header = grid.kind == "frame" or (j > 0 and _has_row_numbers(grid))
     if not is_header and known and first not in known:
         place = f"{grid.place(0)} ({shown(first)})"
         is_whole = set(known.labels) <= set(cells.to_series(j))
         is_whole = is_whole and all(column[1:].count() for column in cells)
         if first is None or (is_whole and normal(first) in STOPS["position"]):
             is_header = True
-        elif is_whole or (cells.width > 1 and _has_names(grid) and not _is_typo(first, known)):
+        elif (is_whole or (cells.width > 1 and _has_names(grid))) and not _is_typo(first, known):
             is_header = True
             warn(grid.source, f"took {place} for a header. --label-column confirms that")
         elif not any(map(str.isdigit, first)):

@@ -27,10 +27,16 @@ def counted_tour(text: Text, labels: Sequence[str], options: ReadOptions) -> Pos
     edge, with its two ends and its length.
     """
     n, head = len(labels), _COUNT.match(text.content)
-    if not head or int(head[1]) != n or options.tour_numbers == "labels":
+    if not head or options.tour_numbers == "labels":
         return None
     stream = Stream(text, head.end(), len(text.content))
     words, step = stream.words(), 3 if head[2] else 1
+    if (count := int(head[1])) != n:
+        if len(words) == step * count and "0" in words and "0" not in labels:
+            raise InputError(
+                text.source, f"it is a tour of {count:,} nodes, but the instance has {n:,}"
+            )
+        return None
     if step == 3 and (len(words) != 3 * n or not words[3::3].equals(words[1:-3:3])):
         return None
     stops = words[::step]

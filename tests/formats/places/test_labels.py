@@ -19,6 +19,18 @@ def test_row_numbers_are_no_labels(file, index, header):
         assert read_instance(path).labels == ["5", "9", "1"]
 
 
+@pytest.mark.parametrize(
+    "content", [",0\n0,3\n1,4", '"","x"\n"1",3\n"2",4', "index,SPID\n1,3\n2,4"]
+)
+def test_row_numbers_are_no_customers(file, content):
+    with pytest.warns(PtspWarning, match="--label-column"):
+        assert read_labels(file(content), known=["1", "2", "3", "4"]) == ["3", "4"]
+
+
+def test_a_series_of_probabilities(file):
+    assert read_probabilities(file(",0\nB,0.5\nA,1"), ["A", "B"]).tolist() == [1, 0.5]
+
+
 def test_row_names_are_labels(file):
     assert read_instance(file(",x,y,region\nA,1,2,n\nB,3,4,s")).labels == ["A", "B"]
     with pytest.warns(PtspWarning, match="unnamed column 1"):

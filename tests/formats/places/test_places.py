@@ -87,6 +87,12 @@ def test_far_places_are_named(n, wrong, fault, span):
         on_earth(points)
 
 
+@pytest.mark.parametrize("zeros", [3, 9])
+def test_most_places_may_be_missing(zeros):
+    with pytest.warns(PtspWarning, match="frame: '4', '5', '6'.* lie far"):
+        on_earth(np.vstack([region(3), np.zeros((zeros, 2))]))
+
+
 def test_a_far_place_in_the_plane():
     with pytest.warns(PtspWarning, match="'21' lies far"):
         read_instance(np.vstack([region(20) * 1e4, [[0, 0]]]))

@@ -48,6 +48,11 @@ def test_an_outdated_tour_does_not_count_the_nodes(file):
         read_tour(file("1 2 3 4"), ["1", "2", "3", "5"])
 
 
+def test_a_tour_of_another_instance(file):
+    with pytest.raises(InputError, match="a tour of 5 nodes, but the instance has 4"):
+        read_tour(file("5\n0 2 1 3 4"), NUMBERS)
+
+
 def test_legs_must_join(file):
     with pytest.raises(InputError, match=r"line 3.*starts at '2', not at '3'"):
         read_tour(file("from,to\n1,3\n2,4\n3,2\n4,1"), NUMBERS)
