@@ -111,11 +111,12 @@ def _by_columns(
     names, spellings = grid.cells.row(row), {"label": ORDERS["label"]}
     header = find_header(grid, spellings, options, {"label"})
     roles = header[1] if header and header[0] == row else {}
-    # What stands beside the dates, such as a total, names no customer unless its header says so.
-    beside = range(columns[0], len(names)) if columns[0] and not roles else columns
+    # After the customers, a total beside the dates may match numbered labels by chance.
+    leads = any(known.count(column[row + 1 :]) for column in grid.cells[:, : columns[0]])
+    beside = range(columns[0], len(names)) if leads and not roles else columns
     days = {f"day {j}": j for j in beside}
     table = table_under(grid, (row, roles | days), spellings, options, known)
-    if columns[0] == 1:
+    if columns[0] == 1 and (leads or not known):
         table.roles.setdefault("label", 0)
     table = _kept_rows(table, options)
     used = {*columns, table.roles["label"]}

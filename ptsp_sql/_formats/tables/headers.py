@@ -73,7 +73,7 @@ REMARKS |= {"address", "adresse", "status", "quantity", "qty", "menge", "product
 
 _INDEX = re.compile(
     r"(unnamed:? ?\d+(\.\d+)?|_*index(_level_\d)?_*|level_\d|idx"
-    r"|row[ _.]?(id|n[or]|num(ber)?|names?)?|\.\.\.\d|x(\.?\d)?|(column|field)_?[01]|#)?",
+    r"|row[ _.]?(id|n[or]|num(ber)?|names?)?|\.\.\.\d|(?-i:X)(\.?\d)?|(column|field)_?[01]|#)?",
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
