@@ -32,9 +32,11 @@ def read_remembering(
         return InstanceRecord.of(read(options))
     path = Path(os.fsdecode(source))
     path_hash, earlier, data = fingerprint(str(real_path(path))), {}, None
+    has_choices = False
     if _WITHOUT_COLUMNS.isdisjoint(path.suffixes):
         with _store(db) as session:
             earlier = _still_wanted(file_options(session, path_hash) if session else {}, options)
+            has_choices = bool(session and session.value("instances.has_choices"))
     if earlier:
         words = " ".join(f"{flag(name)} {shown(value)}" for name, value in earlier.items())
         try:
@@ -52,7 +54,7 @@ def read_remembering(
     columns = {name: value for name in _OF_FILE if (value := getattr(options, name))}
     record = InstanceRecord.of(data or read(options))
     record = replace(record, file=SourceFile(printable(path.name), path_hash, columns))
-    if record.data.objective.stochastic and _WITHOUT_COLUMNS.isdisjoint(path.suffixes):
+    if has_choices:
         with _store(db) as session:
             record = replace(
                 record, choices=load_choices(session, record.fingerprint) if session else ()

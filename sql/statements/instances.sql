@@ -64,6 +64,9 @@ WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, $file_name, $path_hash, $colu
 -- name: file_options
 SELECT column_options::VARCHAR FROM instance_files WHERE path_hash = $path_hash ORDER BY last_read_at DESC LIMIT 1;
 
+-- name: has_choices
+SELECT count(*) > 0 FROM column_choices;
+
 -- name: choices
 SELECT option_name, header
 FROM column_choices

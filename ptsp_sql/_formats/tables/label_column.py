@@ -151,7 +151,8 @@ def matching_column(
 
 def naming_column(source: str, usual: Sequence[Column], others: Sequence[Column]) -> Column | None:
     """The column whose values become a new instance's labels. None numbers the nodes."""
-    if usual and normal(usual[0].name or "") in IDS and usual[0].is_distinct:
+    is_alone = len(usual) == 1 and not any(c.is_id_like for c in others)
+    if is_alone or (usual and normal(usual[0].name or "") in IDS and usual[0].is_distinct):
         return usual[0]
     distinct = [c for c in others if c.is_distinct]
     ids = sorted((c for c in distinct if c.is_id_like), key=lambda c: c.name != FEATURE_ID)
