@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 from ptsp_solver._compiler.events import watching_compilation
 from ptsp_solver._model.algorithm import Algorithm
@@ -33,7 +34,8 @@ def run(
             function = algorithm._load()
         if control.start is not None:
             control.offer(control.start)
-        tour = problem.checked_tour(function(searched, control, **parameters))
+        returned: Any = function(searched, control, **parameters)
+        tour = problem.checked_tour(control.best_tour if returned is None else returned)
         seconds = control.clock.elapsed()
         value = control.objective(tour)
         # The same tour from another first node can differ in the last digits.
@@ -55,9 +57,9 @@ def run(
         tour_length=length,
         seconds=seconds,
         compile_seconds=control.clock.paused_seconds,
-        iterations=control.iterations,
+        iterations=int(control.iterations),
         interrupted=control.stop.is_set(),
-        optimal=control.optimal,
+        optimal=bool(control.optimal),
         trace=control.trace,
     )
 

@@ -1,13 +1,17 @@
 """The solver's entry point."""
 
+import copy
+import secrets
 import threading
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ptsp_solver._errors import SolverError
+from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.budget import SEED, Budget
+from ptsp_solver._model.checked_control import CheckedControl
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.huge_distances import FLOAT64_RATIO, shrink
 from ptsp_solver._model.outcome import Outcome, Progress
@@ -17,12 +21,12 @@ from ptsp_solver._registry import find_algorithm
 
 def solve(
     problem: Problem,
-    algorithm: str = "auto",
+    algorithm: str | Algorithm | Callable[..., Any] = "auto",
     parameters: Mapping[str, object] | None = None,
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     threads: int = 1,
     start: ArrayLike | None = None,
     stop: threading.Event | None = None,
@@ -35,32 +39,36 @@ def solve(
 
     Args:
         problem: What to solve.
-        algorithm: A name from `algorithms()`.
+        algorithm: A name from `algorithms()`, or your own `Algorithm`, or a function that is
+            called as `function(problem, control, **parameters)` and returns a tour.
         parameters: The algorithm's own settings, typed or as text.
         time_limit: Seconds for construction and search. Compilation doesn't count.
         iterations: A budget that repeats: the same seed and threads give the same tour.
             With neither budget, the algorithm applies its own stopping rule.
-        seed: For the random numbers.
+        seed: For the random numbers. With None, one is drawn, which the outcome holds.
         threads: The most that the algorithm may use.
         start: A tour to improve on.
         stop: Setting this from another thread acts like Ctrl-C.
         on_progress: Called about ten times a second.
         on_compile: Called once if kernels have to be compiled, as that begins.
     """
-    entry = find_algorithm(algorithm, problem.kind)
+    if isinstance(algorithm, str):
+        entry = find_algorithm(algorithm, problem.kind)
+    elif isinstance(algorithm, Algorithm):
+        entry = algorithm
+    else:
+        entry = Algorithm.of(algorithm, kind=problem.kind)
     resolved = entry.resolve(parameters or {})
-    entry.check(problem)
-    if "construction" in resolved:
+    entry.check(problem, has_start=start is not None)
+    package = entry.function.partition(".")[0] if isinstance(entry.function, str) else None
+    is_ours = package in {"ptsp_solver", "ptsp_sql"}
+    if is_ours and "construction" in resolved:
         find_algorithm(str(resolved["construction"]), problem.kind, constructs=True)
-    if start is not None and entry.constructs:
-        raise SolverError(f"{entry.name} builds its own tour, so it takes no start")
-    # An algorithm from outside gets the distances as they were stated.
-    built_in = entry.function.startswith("ptsp_solver.")
-    searched = shrink(problem, FLOAT64_RATIO).problem if built_in else problem
-    control = Control(
+    searched = shrink(problem, FLOAT64_RATIO).problem if package == "ptsp_solver" else problem
+    control = (Control if is_ours else CheckedControl)(
         searched,
         Budget(time_limit, iterations, threads),
-        seed=int(SEED.parse(seed)),
+        seed=secrets.randbits(31) if seed is None else int(SEED.parse(seed)),
         start=None if start is None else problem.checked_tour(start),
         stop=stop,
         on_progress=on_progress,
@@ -71,4 +79,6 @@ def solve(
     # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
     from ptsp_solver._run import run
 
-    return run(problem, searched, entry, resolved, control, on_compile)
+    # An outside algorithm gets a copy, so that no write to its arrays can change its value.
+    given = searched if is_ours else copy.deepcopy(problem)
+    return run(problem, given, entry, resolved, control, on_compile)

@@ -23,5 +23,6 @@ class Budget:
 
     def __post_init__(self) -> None:
         for name, parameter in _LIMITS.items():
-            if (given := getattr(self, name)) is not None or name == "threads":
-                object.__setattr__(self, name, parameter.parse(given))
+            given = getattr(self, name)
+            value = getattr(Budget, name) if given is None else parameter.parse(given)
+            object.__setattr__(self, name, value)

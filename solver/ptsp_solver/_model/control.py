@@ -94,7 +94,8 @@ class Control:
     def offer(self, tour: Tour, value: float | None = None) -> bool:
         """Keep a copy of a tour if it is the best so far, and say whether it is.
 
-        `value` must be its exact objective, and saves computing that.
+        `value` must be its exact objective, and saves computing that. An outside algorithm's tours
+        are always checked and evaluated here.
         """
         if value is None:
             value = self.objective(tour)
@@ -122,7 +123,8 @@ class Control:
     @property
     def best_tour(self) -> Tour:
         """The best tour that was offered. Don't write to it."""
-        assert self._best is not None, "no tour has been offered"
+        if self._best is None:
+            raise SolverError("no tour was returned or offered")
         return self._best
 
     @property

@@ -1,12 +1,14 @@
 """What makes one tour better than another. Code asks a problem's objective, and not its kind."""
 
+import reprlib
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Tour
@@ -64,18 +66,46 @@ class Objective(ABC):
             raise SolverError("pure linear ordering has no depot")
         return given
 
-    def checked_tour(self, problem: "Problem", tour: ArrayLike) -> Tour:
-        """A validated copy of a tour. A closed one starts at the depot, or else at node 0."""
-        nodes, n = np.asarray(tour), problem.n
-        if nodes.shape != (n,) or not np.array_equal(np.sort(nodes), np.arange(n)):
-            raise SolverError(f"a tour must list each of the nodes 0 to {n - 1} once")
-        first = int(np.argmax(nodes == (problem.depot or 0))) if self.closed else 0
-        return np.roll(nodes.astype(np.int64), -first)
+    def checked_tour(self, problem: "Problem", tour: ArrayLike, first: int = 0) -> Tour:
+        """A validated copy of a tour. A closed one starts at the depot, or else at node 0.
+
+        `first` is the number that the given tour has for node 0.
+        """
+        wanted = np.arange(first, first + problem.n)
+        try:
+            nodes = np.asarray(tour)
+        except ValueError:
+            nodes = np.asarray(None)
+        is_list = nodes.ndim == 1 and nodes.dtype.kind in "iufO"
+        if not (is_list and np.array_equal(np.sort(nodes := _numbers(nodes)), wanted)):
+            fault = _fault(nodes, wanted) if is_list else f"it is {reprlib.repr(tour)}"
+            raise SolverError(
+                f"a tour must list each of the nodes {first} to {wanted[-1]} once, but {fault}"
+            )
+        checked = nodes.astype(np.int64) - first
+        start = int(np.argmax(checked == (problem.depot or 0))) if self.closed else 0
+        return np.roll(checked, -start) if start else checked
 
     def require_stochastic(self, consequence: str) -> None:
         """Refuse something that needs absent nodes. `consequence` completes "so it ..."."""
         if not self.stochastic:
             raise SolverError(f"{self.kind.upper()} visits every node, so it {consequence}")
+
+
+def _numbers(nodes: NDArray[Any]) -> NDArray[Any]:
+    """Objects that aren't numbers become NaN, which is no node."""
+    if nodes.dtype.kind != "O":
+        return nodes
+    return np.array([float(node) if isinstance(node, Real) else np.nan for node in nodes])
+
+
+def _fault(nodes: NDArray[Any], wanted: Tour) -> str:
+    values, counts = np.unique(nodes, return_counts=True)
+    if len(strange := np.setdiff1d(values, wanted)):
+        return f"it has {strange[0]}"
+    if (counts > 1).any():
+        return f"it repeats {values[counts > 1][0]}"
+    return f"it lacks {np.setdiff1d(wanted, values)[0]}"
 
 
 # The kernels are imported on first use, since describing a problem shouldn't load Numba.
