@@ -29,8 +29,11 @@ name = "tiny"
 instances = [{{ generate = "uniform", n = 20, seeds = 10 }}]
 p = [0.2, 0.5]
 seeds = {seeds}
-algorithms = [{{ name = "random-best", iterations = 1 }}]
+algorithms = [{{ {algorithm}, iterations = 1 }}]
 """
+BUILT_IN, OWN = 'name = "random-best"', 'function = "own.py:search"'
+# The same work as the built-in algorithm's one iteration.
+OWN_FILE = "def search(problem, control):\n    return control.rng.permutation(problem.n)\n"
 TINY_SETTINGS = 20
 RUNS = "SELECT seconds, iterations, nodes FROM runs JOIN tours USING (tour_id) ORDER BY run_key"
 
@@ -52,6 +55,7 @@ def timed(text: str, *options: str) -> Timed:
     with tempfile.TemporaryDirectory() as folder:
         file, db = Path(folder, "experiment.toml"), Path(folder, "ptsp.duckdb")
         file.write_text(text)
+        file.with_name("own.py").write_text(OWN_FILE)
         words = ["--db", str(db), "experiment", "run", str(file), "--quiet", *options]
         began = time.perf_counter()
         subprocess.run(
@@ -78,11 +82,16 @@ def main() -> None:
 
     text = SECOND_LONG.format(runs=given.runs, budget=f"iterations = {iterations_in_a_second()}")
     one, two = timed(text, "--jobs", "1"), timed(text, "--jobs", "2")
-    timed(TINY.format(seeds=1), "--jobs", "1")
-    text = TINY.format(seeds=max(1, given.tiny_runs // TINY_SETTINGS))
+    timed(TINY.format(seeds=1, algorithm=BUILT_IN), "--jobs", "1")
+    seeds = max(1, given.tiny_runs // TINY_SETTINGS)
+    text = TINY.format(seeds=seeds, algorithm=BUILT_IN)
     # With one job, all time outside the searches is overhead, and no second worker hides any.
     tiny = timed(text, "--jobs", "1")
     trials = {"A second each, one job": one, "A second each, two jobs": two, "Tiny, one job": tiny}
+    own = trials["Tiny, a user's function"] = timed(
+        TINY.format(seeds=seeds, algorithm=OWN), "--jobs", "1"
+    )
+    added = 1000 * (own.wall - tiny.wall) / own.runs
     if given.scheduler:
         trials["Tiny, on Dask"] = timed(text, "--scheduler", given.scheduler)
 
@@ -94,6 +103,7 @@ def main() -> None:
         f"two jobs are {speedup:.2f} times as fast as one; at least 1.8": speedup >= 1.8,
         "both find the same tours": one.tours == two.tours,
         f"a tiny run adds {tiny.overhead_ms:.2f} ms; under 5 ms": tiny.overhead_ms < 5,
+        f"a user's function adds {added:.2f} ms to that; under 2 ms": added < 2,
     }
     print()
     for claim, met in targets.items():

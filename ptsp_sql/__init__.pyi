@@ -51,6 +51,7 @@ from ._solving.imports import Scenario as Scenario
 from ._solving.imports import add_scenario as add_scenario
 from ._solving.imports import import_instance as import_instance
 from ._solving.imports import import_instances as import_instances
+from ._solving.problems import get_problem as get_problem
 from ._solving.repetition import repeat_run as repeat_run
 from ._solving.solution import Solution as Solution
 from ._solving.solution import solve as solve

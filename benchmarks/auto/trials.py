@@ -1,6 +1,6 @@
 """Running solvers on cases, each trial once, in worker processes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -8,13 +8,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from auto.cases import Case
-from auto.peers import Trace, run_els, run_lkh
+from auto.peers import Trace, run_peer
 from ptsp_solver import solve
-
-PEERS: dict[str, Callable[[Path, Case, float, int], Trace]] = {
-    "LKH-3": run_lkh,
-    "els-ptsp": run_els,
-}
 
 
 class Trial(NamedTuple):
@@ -70,7 +65,7 @@ def seconds_to(trace: Trace, value: float) -> float:
 
 def _run(trial: Trial, binary: Path | None) -> Trace:
     if binary is not None:
-        return PEERS[trial.solver](binary, trial.case, trial.seconds, trial.seed)
+        return run_peer(trial.solver, binary, trial.case, trial.seconds, trial.seed)
     problem = trial.case.problem()
     outcome = solve(problem, time_limit=trial.seconds, seed=trial.seed, threads=trial.threads)
     return [(point.seconds, point.objective) for point in outcome.trace]

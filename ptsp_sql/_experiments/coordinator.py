@@ -3,25 +3,26 @@
 import itertools
 import json
 import os
-import signal
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import astuple, dataclass, replace
 from functools import cache
 
 import polars as pl
 
 from ptsp_solver import Parameter
-from ptsp_sql._experiments.cluster import on_cluster
+from ptsp_sql._experiments.cluster import address_in, on_cluster
 from ptsp_sql._experiments.plan import PlannedRun, read_plan
 from ptsp_sql._experiments.processes import on_processes, usable_cores
-from ptsp_sql._experiments.recorder import Recorder, stored_statuses
-from ptsp_sql._experiments.task import Task, pack
+from ptsp_sql._experiments.recorder import Recorder, note_changed_code, stored_statuses
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.extras import require
 from ptsp_sql._solving.arguments import build_problem, solver_errors
+from ptsp_sql._solving.searching import stopping_on_ctrl_c
+from ptsp_sql._solving.workers.task import Task, pack
 from ptsp_sql._store.access import require_store, require_usable
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C
@@ -50,7 +51,7 @@ class ExperimentProgress:
     """More than 0 at the end only if the call was interrupted."""
     seconds: float
     errors: dict[str, int]
-    """Each error, with the number of runs that it ended."""
+    """The first line of each error, with the number of runs that it ended."""
 
 
 def plan_experiment(file: str | os.PathLike[str], *, db: Db = None) -> pl.DataFrame:
@@ -61,14 +62,15 @@ def plan_experiment(file: str | os.PathLike[str], *, db: Db = None) -> pl.DataFr
     require_store(db)
     plan = read_plan(file, db)
     statuses = stored_statuses(db, plan)
+    note_changed_code(db, plan)
     rows = [
         (
             *(plan.name, setting.instance.data.name, setting.scenario.name),
-            *(chosen.algorithm, json.dumps(chosen.parameters, sort_keys=True)),
+            *(chosen.algorithm.name, json.dumps(chosen.stored_parameters, sort_keys=True)),
             *(*astuple(chosen.budget), seed),
             *(statuses.get(key, "missing"), key),
         )
-        for key, setting, chosen, seed, _ in plan.runs
+        for key, setting, chosen, seed, *_ in plan.runs
     ]
     return pl.DataFrame(rows, schema=_PLAN, orient="row")
 
@@ -79,6 +81,7 @@ def run_experiment(
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
+    scheduler_file: str | os.PathLike[str] | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[ExperimentProgress], None] | None = None,
     on_compile: Callable[[], None] | None = None,
@@ -92,6 +95,7 @@ def run_experiment(
         file: The TOML file.
         jobs: The most runs at a time. By default they fill the cores, or the cluster.
         scheduler: The address of a Dask scheduler, in place of local processes.
+        scheduler_file: In place of the address, the file that the scheduler wrote.
         stop: Setting this from another thread acts like Ctrl-C.
         on_progress: Called at the start, and then up to ten times a second.
         on_compile: Called once if local workers have to compile kernels, as that begins.
@@ -99,6 +103,10 @@ def run_experiment(
     """
     began, stop = time.monotonic(), stop or threading.Event()
     jobs = None if jobs is None else int(_JOBS.parse(jobs))
+    if scheduler_file is not None:
+        if scheduler is not None:
+            raise PtspError("give the scheduler's address or its file, not both")
+        scheduler = address_in(scheduler_file)
     if scheduler is not None:
         require("distributed", "dask")
     require_usable(db)
@@ -129,13 +137,13 @@ def run_experiment(
     else:
         batches = on_cluster(_tasks(runs), scheduler, jobs)
     ended, report_due, is_last = 0, 0.0, False
-    with _stopping_on_ctrl_c(stop):
+    with stopping_on_ctrl_c(stop):
         try:
             with closing(batches):
                 for attempts in itertools.chain([[]], batches):
                     recorder.keep(attempts)
                     ended += len(attempts)
-                    errors.update(attempt.error for attempt in attempts if attempt.error)
+                    errors.update(a.error.partition("\n")[0] for a in attempts if a.error)
                     if on_progress is not None and time.monotonic() >= report_due:
                         on_progress(after(ended))
                         report_due = time.monotonic() + 0.1
@@ -153,22 +161,3 @@ def _tasks(runs: list[PlannedRun]) -> Iterator[Task]:
     for setting, group in itertools.groupby(runs, key=lambda run: run.setting):
         problem = pack(build_problem(setting.instance.data, setting.scenario))
         yield from (Task(run.key, run.configuration, run.seed, problem) for run in group)
-
-
-@contextmanager
-def _stopping_on_ctrl_c(stop: threading.Event) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop, so that it can't break a write. Twice, it raises."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def request_stop(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, request_stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

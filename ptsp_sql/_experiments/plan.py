@@ -3,13 +3,13 @@
 import os
 import tomllib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ptsp_solver import Kind, SolverError, find_algorithm
-from ptsp_sql._experiments.configurations import RUN_KEYS, Entrant, read_entrants
+from ptsp_solver import Kind, SolverError
+from ptsp_sql._experiments.configurations import RUN_KEYS, Variant, read_variants
 from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.instances import SETTING_KEYS, read_settings
 from ptsp_sql._experiments.section import Section, check_size
@@ -34,6 +34,8 @@ class PlannedRun(NamedTuple):
     configuration: Configuration
     seed: int
     tags: Sequence[str]
+    rules: Mapping[str, str]
+    """The rules by which its budget follows from the instance."""
 
 
 @dataclass(frozen=True)
@@ -58,48 +60,51 @@ def read_plan(path: str | os.PathLike[str], db: Db) -> Plan:
             file.fault(f"the key {key} is missing")
     with file.checking("name"):
         name = checked_name(file.values.get("name", "unnamed"))
-    settings = read_settings(file, Folder(Path(source).expanduser().parent, db))
+    folder = Path(source).expanduser().parent
+    settings = read_settings(file, Folder(folder, db))
     kinds = {setting.instance.problem for setting in settings}
     # An instance that couldn't be read may be of either problem.
-    entrants = read_entrants(file, set(Kind) if file.faults else kinds)
+    variants = read_variants(file, folder, set(Kind) if file.faults else kinds)
     if not file.faults:
-        for kind in kinds - {entrant.configuration.kind for entrant in entrants}:
+        for kind in kinds - {variant.method.algorithm.kind for variant in variants}:
             file.fault(f"none of them solves the {kind.upper()} instances", "algorithms")
         with file.checking():
-            runs = _runs(name, settings, entrants)
+            runs = _runs(name, settings, variants)
     if file.faults:
         raise InputError(source, _summary(file.faults))
     return Plan(name, text, runs)
 
 
-def _runs(name: str, settings: list[Setting], entrants: list[Entrant]) -> list[PlannedRun]:
-    rivals = {kind: [e for e in entrants if e.configuration.kind is kind] for kind in Kind}
-    each = {kind: sum(len(entrant.seeds) for entrant in rivals[kind]) for kind in Kind}
+def _runs(name: str, settings: list[Setting], variants: list[Variant]) -> list[PlannedRun]:
+    rivals = {kind: [e for e in variants if e.method.algorithm.kind is kind] for kind in Kind}
+    each = {kind: sum(len(variant.seeds) for variant in rivals[kind]) for kind in Kind}
     check_size(sum(each[setting.instance.problem] for setting in settings))
     runs: dict[str, PlannedRun] = {}
     refusals: dict[str, None] = {}
     for setting in settings:
         here = rivals[setting.instance.problem]
         refusals |= dict.fromkeys(_refusals(setting, here))
-        for entrant in here:
-            configuration = entrant.configuration
+        for variant in here:
+            configuration = variant.configuration(len(setting.instance.data.labels))
             cell = fingerprint(name, *setting.fingerprints, configuration.identity)
-            for seed in entrant.seeds:
-                key, tags = fingerprint(cell, seed), entrant.tags
+            for seed in variant.seeds:
+                key, tags = fingerprint(cell, seed), variant.tags
                 if key in runs:
                     tags = [*runs[key].tags, *tags]
-                runs[key] = PlannedRun(key, setting, configuration, seed, tags)
+                runs[key] = PlannedRun(
+                    key, setting, configuration, seed, tags, variant.limits.rules
+                )
     if refusals:
         warnings.warn(f"some runs will fail: {_summary([*refusals])}", PtspWarning, stacklevel=4)
     return list(runs.values())
 
 
-def _refusals(setting: Setting, entrants: list[Entrant]) -> list[str]:
+def _refusals(setting: Setting, variants: list[Variant]) -> list[str]:
     """A method that can't take one instance is no reason to refuse the whole file."""
     problem, refusals = build_problem(setting.instance.data, setting.scenario), []
-    for name in dict.fromkeys(entrant.configuration.algorithm for entrant in entrants):
+    for algorithm in {id(v.method): v.method.algorithm for v in variants}.values():
         try:
-            find_algorithm(name, problem.kind).check(problem)
+            algorithm.check(problem)
         except SolverError as error:
             refusals.append(f"on {setting.instance.data.name}, {error}")
     return refusals

@@ -10,12 +10,12 @@ from typing import Any
 import polars as pl
 
 from ptsp_sql._experiments.plan import Plan, PlannedRun
-from ptsp_sql._experiments.task import Attempt
 from ptsp_sql._model.errors import StoreBusyError, StoreError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.run import RunRecord
-from ptsp_sql._model.text import printable
+from ptsp_sql._solving.searching import record_of
 from ptsp_sql._solving.setting import Setting, store_runs
+from ptsp_sql._solving.workers.task import Attempt
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.location import Db, store_path
 from ptsp_sql._store.session import Session
@@ -35,6 +35,20 @@ def stored_statuses(db: Db, plan: Plan) -> dict[str, str]:
         return {}
     with reading(db) as session:
         return dict(session.rows("experiments.statuses", name=plan.name))
+
+
+def note_changed_code(db: Db, plan: Plan) -> None:
+    """Say which of a user's algorithms have stored runs of code that the file no longer has."""
+    planned = {(run.configuration.algorithm.name, run.configuration.code) for run in plan.runs}
+    if not any(code for _, code in planned) or not store_path(db).exists():
+        return
+    with suppress(StoreBusyError), reading(db) as session:
+        for name, code, runs in session.rows("experiments.codes", name=plan.name):
+            if (name, code) not in planned and any(name == known for known, _ in planned):
+                note(
+                    f"the code of {name} has changed, so its runs are done anew. The {runs:,} "
+                    f"of the earlier code ({code}) stay in the store, as another variant"
+                )
 
 
 class Recorder:
@@ -71,6 +85,7 @@ class Recorder:
                 statuses = stored_statuses(self._db, plan)
             except StoreBusyError:
                 note("the store can't be read now, so runs that it may hold are done again")
+        note_changed_code(self._db, plan)
         return [run for run in plan.runs if statuses.get(run.key) != "completed"]
 
     def keep(self, attempts: Sequence[Attempt]) -> None:
@@ -126,24 +141,7 @@ class Recorder:
 
     def _record(self, attempt: Attempt) -> tuple[Setting, RunRecord]:
         run = self._planned[attempt.key]
-        chosen = run.configuration
-        common: dict[str, Any] = {
-            "run_key": run.key,
-            "experiment": self._plan.name,
-            "tags": run.tags,
-            "started_at": attempt.started_at,
-            "provenance": attempt.provenance,
-        }
-        if attempt.outcome:
-            return run.setting, RunRecord.of(attempt.outcome, **common)
-        return run.setting, RunRecord(
-            **common,
-            status="failed",
-            error=printable(str(attempt.error), keep="\n"),
-            algorithm=chosen.algorithm,
-            parameters=chosen.parameters,
-            time_limit=chosen.budget.time_limit,
-            iteration_limit=chosen.budget.iterations,
-            threads=chosen.budget.threads,
-            seed=run.seed,
+        fields: dict[str, Any] = {"experiment": self._plan.name, "tags": run.tags}
+        return run.setting, record_of(
+            attempt, run.configuration, run.seed, provenance=run.rules, **fields
         )

@@ -86,7 +86,9 @@ def gain(
             tours[name] = resolve_tour(db, plan.instance, given, options, plan.depot)
     if shortest is None:
         started_at = now()
-        search = Configuration(problem.kind, "auto", {}, Budget(time_limit, iterations))
+        search = Configuration(
+            ptsp_solver.find_algorithm("auto"), None, {}, Budget(time_limit, iterations)
+        )
         outcome = search.run(plain.problem, Monitor(None, on_progress, on_compile))
         if outcome.interrupted:
             # A search that was cut short would flatter the plan.

@@ -3,10 +3,12 @@
 import threading
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
-from ptsp_solver import Progress
+from ptsp_solver import Kind, Progress
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.provenance import version
+from ptsp_sql._solving.outside.choice import AlgorithmLike, built_in, choose
 from ptsp_sql._solving.solution import Solution, solve
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.location import Db
@@ -16,6 +18,7 @@ from ptsp_sql._store.runs import load_run
 def repeat_run(
     run_id: int,
     *,
+    algorithm: AlgorithmLike | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_compile: Callable[[], None] | None = None,
@@ -25,11 +28,24 @@ def repeat_run(
 
     The new run is tagged repeat, and belongs to no experiment. Unless a time limit ends it, it
     finds the same tour, and so has the same `tour_id`. The other arguments are those of `solve`.
+
+    A store may come from anyone, so no code is run on its word. For a run of your own function,
+    plug-in or program, name that again as `algorithm`.
     """
     with reading(db) as session:
         run = load_run(session, run_id)
     if run["provenance"].get("imported"):
         raise PtspError(f"run {run_id} was imported from another solver, so it can't be repeated")
+    code, kind = run["provenance"].get("code"), Kind(run["problem"])
+    if algorithm is None:
+        algorithm = built_in(run["algorithm"], kind) if code is None else None
+        if algorithm is None:
+            raise PtspError(
+                f"run {run_id} was made by {run['algorithm']!r}, which is not built in. To run "
+                "that code, name it yourself with --algorithm or --command"
+            )
+    elif (now := choose(algorithm, kind, Path()).code) != code:
+        _warn(f"the code differs from that of run {run_id}: {now or 'ours'}, not {code or 'ours'}")
     if (then := run["provenance"].get("ptsp_sql")) != version():
         _warn(f"run {run_id} was made by ptsp-sql {then}, and this is {version()}")
     if run["time_limit"] is not None:
@@ -37,7 +53,8 @@ def repeat_run(
     return solve(
         run["instance_id"],
         scenario=run["scenario_id"],
-        algorithm=run["algorithm"],
+        algorithm=algorithm,
+        name=run["algorithm"] if code else None,
         parameters=run["parameters"],
         time_limit=run["time_limit"],
         iterations=run["iteration_limit"],

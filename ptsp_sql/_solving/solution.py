@@ -1,6 +1,7 @@
 """Solving one instance, and storing the run."""
 
 import os
+import secrets
 import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -9,8 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
-from ptsp_solver import Budget, Objective, Progress
+from ptsp_solver import Budget, Objective, Parameter, Progress
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
@@ -18,8 +18,7 @@ from ptsp_sql._formats.writers import html
 from ptsp_sql._model.configuration import Configuration, Monitor
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.projection import Points
-from ptsp_sql._model.provenance import now
-from ptsp_sql._model.run import TRACE, RunRecord
+from ptsp_sql._model.run import TRACE
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -31,6 +30,8 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.exports import rehearse_tour_file
 from ptsp_sql._solving.output_paths import check_target
+from ptsp_sql._solving.outside.choice import AlgorithmLike, choose
+from ptsp_sql._solving.searching import record_of, search
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_usable
 from ptsp_sql._store.instances import Named
@@ -41,6 +42,7 @@ from ptsp_sql._store.session import Session
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
 
 _STOPS_SHOWN = 8
+_SEED = Parameter("the seed", 0, "", minimum=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,11 +111,12 @@ def solve(
     metric: str | None = None,
     matrix: Source | None = None,
     profits: Source | None = None,
-    algorithm: str = "auto",
+    algorithm: AlgorithmLike = "auto",
+    name: str | None = None,
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     threads: int = 1,
     start: TourLike | None = None,
     tags: Sequence[str] = (),
@@ -136,11 +139,14 @@ def solve(
         metric: Replaces the instance's own. "euclidean" is unrounded.
         matrix: Distances between the instance's nodes. Alone, it is the instance.
         profits: A profit matrix, which makes the problem HPPIT. Alone, it is linear ordering.
-        algorithm: A name from `list_algorithms`.
+        algorithm: A name from `list_algorithms`, or your own: a function, "file.py:function",
+            or a program's command as a list. If yours fails, the run is stored with its error,
+            and this raises.
+        name: The name under which the runs of your own algorithm are stored.
         parameters: The algorithm's own settings.
         time_limit: Seconds for construction and search.
         iterations: A budget that repeats: the same seed and threads give the same tour.
-        seed: For the random numbers.
+        seed: For the random numbers. With None, one is drawn and stored.
         threads: The most that the algorithm may use.
         start: A tour to improve on: a stored tour's id, a file, or a list of labels.
         tags: Free text to find the run by.
@@ -163,18 +169,22 @@ def solve(
         check_target(tour_out, db, *inputs.sources)
         rehearse_tour_file(tour_out, data)
 
-    started_at = now()
-    budget = Budget(time_limit, iterations, threads)
-    configuration = Configuration(problem.kind, algorithm, parameters or {}, budget)
-    outcome = configuration.run(problem, Monitor(stop, on_progress, on_compile), seed, first)
-    run = RunRecord.of(outcome, start=first, tags=tags, started_at=started_at)
+    method = choose(algorithm, problem.kind, Path(), name and checked_name(name))
+    chosen = Configuration.of(method, parameters or {}, Budget(time_limit, iterations, threads))
+    # Without a seed, one is drawn, so that the run can be repeated.
+    seed = secrets.randbits(31) if seed is None else int(_SEED.parse(seed))
+    attempt = search(problem, chosen, Monitor(stop, on_progress, on_compile), seed, first)
+    run, outcome = record_of(attempt, chosen, seed, start=first, tags=tags), attempt.outcome
 
     def write(session: Session) -> tuple[tuple[Named, Named], RunIds]:
-        owner, chosen = setting.store(session)
-        return (owner, chosen), add_runs(session, [(owner.id, chosen.id, run)])[0]
+        names = setting.store(session)
+        return names, add_runs(session, [(names[0].id, names[1].id, run)])[0]
 
-    saved = save(db, write, wait=WAIT_AFTER_CTRL_C if outcome.interrupted else None)
+    saved = save(db, write, wait=WAIT_AFTER_CTRL_C if run.status == "interrupted" else None)
     names, ids = saved.stored or (None, None)
+    if outcome is None:
+        stored = f", and is stored as run {ids.run_id}" if ids else ""
+        raise PtspError(f"{run.algorithm} failed{stored}: {run.error}")
     if tour_out is not None:
         try:
             _formats.write_tour(tour_out, data, outcome.tour)

@@ -54,9 +54,8 @@ def find_algorithm(
                 raise SolverError(f"{name} is not a construction; choose from: {choices}")
             return entry
     if named:
-        raise SolverError(
-            f"{name} is an algorithm for {named[0].kind.upper()}, and this problem is {kind.upper()}"
-        )
+        own = named[0].kind.upper()
+        raise SolverError(f"{name} is an algorithm for {own}, and this problem is {kind.upper()}")
     names = [*(entry.name for entry in known), *plugin_names()]
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(names)}"

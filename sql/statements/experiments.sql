@@ -45,6 +45,14 @@ DROP VIEW incoming_plan;
 -- name: statuses
 SELECT run_key, status FROM runs JOIN experiments USING (experiment_id) WHERE name = $name;
 
+-- name: codes
+SELECT algorithm, provenance ->> 'code' AS code, count(*) AS runs
+FROM runs
+JOIN experiments USING (experiment_id)
+WHERE name = $name AND status = 'completed' AND code IS NOT NULL AND (provenance ->> 'imported') IS NULL
+GROUP BY algorithm, code
+ORDER BY algorithm, min(run_id);
+
 -- name: status
 WITH known AS (
     SELECT experiment_id, planned_runs.run_key IS NOT NULL AS is_planned, runs.* EXCLUDE (experiment_id)

@@ -5,12 +5,12 @@ import pytest
 
 import ptsp_sql
 from processes import notebook
-from ptsp_solver import Budget
+from ptsp_solver import Budget, find_algorithm
 from ptsp_sql import PtspError, PtspWarning, Runs
 from ptsp_sql._experiments import recorder
 from ptsp_sql._experiments.plan import read_plan
-from ptsp_sql._experiments.task import Attempt, Task, perform
 from ptsp_sql._model.configuration import Configuration
+from ptsp_sql._solving.workers.task import Attempt, Task, perform
 from ptsp_sql._store.location import spooled
 
 STUDY = """
@@ -101,7 +101,7 @@ def test_a_backlog_is_written_in_several_batches(spec, db, monkeypatch):
 
 
 def test_an_unforeseen_error_is_an_attempts_error():
-    task = Task("key", Configuration("ptsp", "vnd", {}, Budget()), 0, b"not a pickle")
+    task = Task("key", Configuration(find_algorithm("vnd"), None, {}, Budget()), 0, b"not a pickle")
     assert perform(task).error.startswith("UnpicklingError: ")
 
 

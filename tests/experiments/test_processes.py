@@ -3,11 +3,13 @@
 import json
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import pytest
 
@@ -91,6 +93,8 @@ def dask_cluster(folder, size):
     def dask(*words):
         command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
         environment = os.environ | {"PTSP_DB": str(folder / "absent" / "ptsp.duckdb")}
+        # One death then makes the scheduler give up on every task that the worker had queued.
+        environment["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = "0"
         process = subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
         return stack.enter_context(owned(process))
 
@@ -130,6 +134,42 @@ def test_one_job_two_jobs_and_dask_give_the_same_tours(spec, customers, cluster,
     assert found[0] == found[1] == found[2]
     assert len({tuple(nodes) for _, nodes, _ in found[0]}) > 12, "the seeds should matter"
     assert ptsp_sql.check(db=db).is_empty()
+
+
+def test_a_functions_file_travels_to_dask_and_its_crash_costs_no_worker(
+    spec, db, cluster, tmp_path
+):
+    _, scheduler, workers = cluster
+    file = spec(
+        "instances = { generate = 'liu', n = 9 }\n"
+        "algorithms = { function = 'own/mine.py:search', step = [3, 0, 7] }"
+    )
+    (own := file.with_name("own")).mkdir()
+    (own / "moves.py").write_text("def order(n, step): return [k * step % n for k in range(n)]")
+    (own / "mine.py").write_text(
+        "import os\n"
+        "def search(problem, control, step):\n"
+        "    from moves import order\n"
+        "    return order(problem.n, step) if step else os._exit(9)"
+    )
+    about = Path(psutil.Process(scheduler.pid).cwd(), "scheduler.json")
+    # The files are gone before any worker could read them.
+    end = ptsp_sql.run_experiment(
+        file, scheduler_file=about, on_progress=lambda _: shutil.rmtree(own, ignore_errors=True)
+    )
+    assert (end.completed, end.errors) == (2, {"it crashed, with exit status 9": 1})
+    seconds = ptsp_sql.query("SELECT nodes[2] FROM tours ORDER BY 1").to_series().to_list()
+    assert seconds == [4, 8]
+    assert [psutil.Process(worker.pid).children() for worker in workers] == [[], []]
+
+
+def test_a_dask_worker_of_another_version_does_no_run(spec, db, cluster, monkeypatch):
+    # As if every worker had joined after the first check.
+    monkeypatch.setattr("ptsp_sql._experiments.cluster._check_versions", lambda _: None)
+    monkeypatch.setattr("ptsp_sql._experiments.cluster.version", lambda: "9.9")
+    with pytest.raises(ptsp_sql.PtspError, match=r"it has ptsp-sql 0\..* needs ptsp-sql 9\.9"):
+        ptsp_sql.run_experiment(spec(STEADY), scheduler=cluster[0])
+    assert stored(db) == 0
 
 
 def on_first_result(action):
@@ -238,7 +278,7 @@ def test_a_lost_scheduler_is_an_error_that_keeps_the_finished_runs(spec, db, clu
 
 def test_a_worker_leaves_its_stdin_unread():
     """On Windows, importing SciPy hangs while a thread is blocked on stdin."""
-    command = [sys.executable, "-m", "ptsp_sql._experiments.worker"]
+    command = [sys.executable, "-m", "ptsp_sql._solving.workers.main"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
         assert pickle.load(worker.stdout) == "ready"
         assert os.path.samefile(f"/proc/{worker.pid}/fd/0", os.devnull)  # noqa: PTH121

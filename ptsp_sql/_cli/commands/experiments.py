@@ -31,6 +31,7 @@ _LONGEST_SILENCE = 60.0
     "-j", "--jobs", type=int, metavar="N", help="The most runs at a time.  [default: all cores]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--scheduler-file", metavar="FILE", help="Run on the cluster that wrote this file.")
 @click.option("--dry-run", is_flag=True, help="Check the file, and show what would run.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @object_format

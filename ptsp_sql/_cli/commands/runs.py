@@ -17,6 +17,7 @@ from ptsp_sql._cli.options import (
     scenario_options,
     stacked,
 )
+from ptsp_sql._cli.own_code import chooses_algorithm
 from ptsp_sql._cli.printing import emit, print_fields
 from ptsp_sql._cli.progress import announce_compilation, progress_display
 from ptsp_sql._cli.root import INTERRUPTED
@@ -56,19 +57,22 @@ def _chooses_runs(command: Command) -> Command:
 
 @click.command()
 @click.argument("run_id", type=int)
+@chooses_algorithm
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @object_format
 @click.pass_context
-def repeat(ctx: click.Context, /, run_id: int, quiet: bool, format: str) -> None:
+def repeat(ctx: click.Context, /, run_id: int, quiet: bool, format: str, algorithm: Any) -> None:
     """Do a stored run again, and compare the two.
 
     The new run has the same settings, seed and budget. It is tagged repeat, and belongs to no
-    experiment.
+    experiment. Your own function, plug-in or program runs only if you name it again.
     """
     original = ptsp_sql.get_run(run_id, db=ctx.obj)
     with progress_display(quiet) as report:
         on_compile = None if quiet else announce_compilation
-        new = ptsp_sql.repeat_run(run_id, on_progress=report, on_compile=on_compile, db=ctx.obj)
+        new = ptsp_sql.repeat_run(
+            run_id, algorithm=algorithm, on_progress=report, on_compile=on_compile, db=ctx.obj
+        )
     names = "run_id", "instance", "scenario", "algorithm", "seed", "status", "tour_id", "objective"
     comparison = {
         "original_objective": original["objective"],

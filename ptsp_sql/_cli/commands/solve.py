@@ -12,6 +12,7 @@ from ptsp_sql._cli.options import (
     reads_files,
     scenario_options,
 )
+from ptsp_sql._cli.own_code import chooses_algorithm
 from ptsp_sql._cli.printing import fields_of, print_fields
 from ptsp_sql._cli.progress import announce_compilation, progress_display
 from ptsp_sql._cli.root import INTERRUPTED
@@ -23,9 +24,8 @@ _STOPS_SHOWN = 30
 @click.argument("instance", required=False)
 @scenario_options
 @instance_options
-@click.option(
-    "--algorithm", metavar="A", default="auto", help="See `ptsp algorithms`.  [default: auto]"
-)
+@chooses_algorithm
+@click.option("--name", metavar="N", help="Store the runs of your own algorithm under this name.")
 @click.option(
     "--set",
     "parameters",
@@ -53,11 +53,12 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
     """Find a good tour, and store the run.
 
     INSTANCE is a stored name, or a file, which is imported on the way. Without -p or --scenario
-    the file's probabilities apply. Without a budget the algorithm picks one. Ctrl-C stores the
-    best tour so far.
+    the file's probabilities apply. The default algorithm is auto, and without a budget it picks
+    one. Ctrl-C stores the best tour so far.
     """
     if all(given[name] is None for name in ("instance", "matrix", "profits")):
         raise click.UsageError("Missing argument 'INSTANCE'.")
+    given["algorithm"] = given["algorithm"] or "auto"
     with progress_display(quiet) as report:
         on_compile = None if quiet else announce_compilation
         solution = ptsp_sql.solve(db=ctx.obj, on_progress=report, on_compile=on_compile, **given)

@@ -21,7 +21,7 @@ class Algorithm:
 
     name: str
     function: str | Callable[..., Any]
-    """A function or its `module:name`, called as `function(problem, control, **parameters)` for a tour."""
+    """A function, or its `module:name`. `function(problem, control, **parameters)` gives a tour."""
     summary: str
     source: str
     parameters: tuple[Parameter, ...] = ()

@@ -1,0 +1,1 @@
+"""Algorithms that users bring: functions, plug-ins and programs."""

@@ -1,0 +1,84 @@
+"""The hash of a function in memory, whose file may not exist, or may have changed since."""
+
+import inspect
+import sys
+from collections.abc import Iterator
+from functools import partial
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from ptsp_sql._solving.outside.sources import digest
+
+_PLAIN = (bool, int, float, complex, str, bytes, type(None))
+
+
+def code_of(function: Any) -> str:
+    """It covers the bytecode, and the user's own functions, classes and constants that this uses.
+
+    Lists, dictionaries and arrays are taken for state, and left out.
+    """
+    return digest(list(_parts(function, set(), is_first=True)))
+
+
+def _parts(thing: Any, seen: set[int], is_first: bool = False) -> Iterator[object]:
+    if isinstance(thing, _PLAIN):
+        yield thing
+    elif isinstance(thing, frozenset):
+        yield sorted(map(repr, thing))
+    elif isinstance(thing, tuple):
+        for item in thing:
+            yield from _parts(item, seen)
+    elif isinstance(thing, CodeType):
+        yield thing.co_code, thing.co_names
+        yield from _parts(thing.co_consts, seen)
+    elif id(thing) not in seen:
+        seen.add(id(thing))
+        if isinstance(thing, partial):
+            yield from _parts(thing.func, seen, is_first)
+            yield from _parts((thing.args, *sorted(thing.keywords.items())), seen)
+        else:
+            for used in _uses(thing, is_first):
+                yield from _parts(used, seen)
+
+
+def _uses(thing: Any, is_first: bool) -> Iterator[object]:
+    """What a function, a class or an object of the user's depends on."""
+    # Numba's dispatchers and `functools.wraps` keep the function there.
+    if (wrapped := inspect.getattr_static(thing, "__wrapped__", None)) is not None:
+        yield wrapped
+    if inspect.ismethod(thing):
+        yield from (thing.__func__, thing.__self__)
+    elif isinstance(thing, ModuleType) or not (is_first or _is_users(thing)):
+        return
+    elif isinstance(thing, FunctionType):
+        yield from (thing.__code__, thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items()))
+        names = list(dict.fromkeys(_names(thing.__code__)))
+        values = [thing.__globals__[name] for name in names if name in thing.__globals__]
+        values += inspect.getclosurevars(thing).nonlocals.values()
+        for value in values:
+            if isinstance(value, ModuleType) and _is_users_module(value):
+                yield tuple(vars(value)[name] for name in names if name in vars(value))
+            yield value
+    else:
+        members = getattr(thing, "__dict__", {})
+        yield tuple(value for name, value in members.items() if name != "__firstlineno__")
+        yield thing.__bases__ if isinstance(thing, type) else type(thing)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)
+
+
+def _is_users(thing: Any) -> bool:
+    owner = thing if isinstance(thing, FunctionType | type) else type(thing)
+    module = sys.modules.get(str(owner.__module__))
+    return module is None or _is_users_module(module)
+
+
+def _is_users_module(module: ModuleType) -> bool:
+    top, file = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
+    is_library = top in sys.stdlib_module_names or top in {"ptsp_solver", "ptsp_sql"}
+    return top == "__main__" or not (is_library or "-packages" in file)
