@@ -1,6 +1,5 @@
 """Comparing the variants of an experiment."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +9,8 @@ import polars as pl
 from ptsp_sql._analysis.statistics import tables
 from ptsp_sql._analysis.statistics.cautions import cautions, counted
 from ptsp_sql._analysis.statistics.tables import Procedure
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.experiments import find_experiment
 from ptsp_sql._store.location import Db
@@ -109,8 +109,8 @@ def analyse(results: Results, procedure: Procedure) -> Comparison:
         notes.append(f"the comparison leaves out {counted(left_out, 'run')} that didn't complete")
     if results.not_run:
         notes.append(f"the experiment still lacks {counted(results.not_run, 'planned run')}")
-    for note in notes:
-        warnings.warn(note, PtspWarning, stacklevel=3)
+    for caution in notes:
+        note(caution)
     return Comparison(
         standings=pl.concat(tables.with_gap_intervals(*f, confidence) for f in problems.values()),
         friedman=by_problem(lambda rows, variants: tables.friedman(rows, variants, confidence)),

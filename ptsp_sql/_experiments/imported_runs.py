@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,8 +17,9 @@ from ptsp_sql._experiments.folder import Folder
 from ptsp_sql._experiments.results_table import read_rows
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
-from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
+from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.fingerprint import fingerprint
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import version
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._solving.arguments import (
@@ -100,7 +100,7 @@ def import_runs(
     difference = (pl.col("reported") - pl.col("objective")).abs()
     if differing := stored.filter(difference > _TOLERANCE * pl.col("objective").abs()).height:
         message = f"the reported objective differs from the exact one in {differing:,} of the rows"
-        warnings.warn(f"{message}; check the metric and the depot", PtspWarning, stacklevel=2)
+        note(f"{message}; check the metric and the depot")
     return stored
 
 

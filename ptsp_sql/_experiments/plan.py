@@ -2,7 +2,6 @@
 
 import os
 import tomllib
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +15,9 @@ from ptsp_sql._experiments.section import Section, check_size
 from ptsp_sql._formats.files.content import read_bytes
 from ptsp_sql._formats.files.decoding import decode
 from ptsp_sql._model.configuration import Configuration
-from ptsp_sql._model.errors import InputError, PtspWarning
+from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.fingerprint import fingerprint
+from ptsp_sql._model.notes import note
 from ptsp_sql._solving.arguments import build_problem
 from ptsp_sql._solving.setting import Setting
 from ptsp_sql._store.location import Db
@@ -95,7 +95,7 @@ def _runs(name: str, settings: list[Setting], variants: list[Variant]) -> list[P
                     key, setting, configuration, seed, tags, variant.limits.rules
                 )
     if refusals:
-        warnings.warn(f"some runs will fail: {_summary([*refusals])}", PtspWarning, stacklevel=4)
+        note(f"some runs will fail: {_summary([*refusals])}")
     return list(runs.values())
 
 

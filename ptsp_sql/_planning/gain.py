@@ -1,6 +1,5 @@
 """What a tour saves over the shortest tour, and over the route in use."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +9,8 @@ import ptsp_solver
 from ptsp_solver import Budget, Problem, Progress
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._model.configuration import Configuration, Monitor
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.scenario import ScenarioRecord
@@ -126,8 +126,8 @@ def _shortest_of(problem: Problem, found: Tour, *others: Tour) -> Tour:
     reached = ptsp_solver.tour_length(problem, found)
     if reached <= ptsp_solver.tour_length(problem, best) * (1 + _ROUNDING):
         return found
-    note = "the search for the shortest tour ended above a given tour, which takes its place"
-    warnings.warn(f"{note}; try a larger --time-limit", PtspWarning, stacklevel=4)
+    cause = "the search for the shortest tour ended above a given tour, which takes its place"
+    note(f"{cause}; try a larger --time-limit")
     return best
 
 

@@ -1,7 +1,6 @@
 """From what a user names to what the solver takes. Nothing here writes to the store."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,8 +18,9 @@ from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.matching import respelt
 from ptsp_sql._formats.tables.sources import Source, stem
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
@@ -128,8 +128,8 @@ def resolve_scenario(
     else:
         values = np.ones(len(data.labels))
         if data.objective.stochastic:
-            note = f"{data.name} has no probabilities, so every node has probability 1"
-            warnings.warn(f"{note}; see -p and --scenario", PtspWarning, stacklevel=5)
+            cause = f"{data.name} has no probabilities, so every node has probability 1"
+            note(f"{cause}; see -p and --scenario")
     if (values != 1).any():
         require_scenarios(data, "takes no probabilities")
     return ScenarioRecord.of(data, values, position, name=name, stem=stem(given))
@@ -222,7 +222,7 @@ def _without_scenario(record: InstanceRecord) -> InstanceRecord:
     data = record.data
     if data.probabilities is not None:
         kind = record.problem.upper()
-        note = f"{kind} visits every node, so the probabilities of {data.name} are not used"
-        warnings.warn(note, PtspWarning, stacklevel=5)
+        cause = f"{kind} visits every node, so the probabilities of {data.name} are not used"
+        note(cause)
     depot = data.objective.depot(data.depot) if data.objective.closed else None
     return record.changed(probabilities=None, depot=depot)

@@ -1,12 +1,12 @@
 """Doing a stored run again."""
 
 import threading
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 from ptsp_solver import Kind, Progress
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import version
 from ptsp_sql._solving.outside.choice import AlgorithmLike, built_in, choose
 from ptsp_sql._solving.solution import Solution, solve
@@ -45,11 +45,11 @@ def repeat_run(
                 "that code, name it yourself with --algorithm or --command"
             )
     elif (now := choose(algorithm, kind, Path()).code) != code:
-        _warn(f"the code differs from that of run {run_id}: {now or 'ours'}, not {code or 'ours'}")
+        note(f"the code differs from that of run {run_id}: {now or 'ours'}, not {code or 'ours'}")
     if (then := run["provenance"].get("ptsp_sql")) != version():
-        _warn(f"run {run_id} was made by ptsp-sql {then}, and this is {version()}")
+        note(f"run {run_id} was made by ptsp-sql {then}, and this is {version()}")
     if run["time_limit"] is not None:
-        _warn(f"run {run_id} has a time limit, so its tour depends on the machine's speed")
+        note(f"run {run_id} has a time limit, so its tour depends on the machine's speed")
     return solve(
         run["instance_id"],
         scenario=run["scenario_id"],
@@ -67,7 +67,3 @@ def repeat_run(
         on_compile=on_compile,
         db=db,
     )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, PtspWarning, stacklevel=3)

@@ -3,7 +3,6 @@
 import os
 import secrets
 import threading
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from pathlib import Path
@@ -16,7 +15,8 @@ from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._formats.writers import html
 from ptsp_sql._model.configuration import Configuration, Monitor
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.projection import Points
 from ptsp_sql._model.run import TRACE
 from ptsp_sql._solving.arguments import (
@@ -194,7 +194,7 @@ def solve(
                     f"{error}. The run is stored; try: ptsp export tour {ids.tour_id} FILE"
                 ) from error
             # Raising would drop what may be the only copy of the result.
-            warnings.warn(str(error), PtspWarning, stacklevel=3)
+            note(str(error))
     return Solution(
         **setting.identity(names),
         run_id=ids.run_id if ids else None,

@@ -65,9 +65,9 @@ def opened(path: Path, mode: Mode, wait: float | None = None) -> Iterator[Sessio
 
 @contextmanager
 def attached(session: Session, path: Path, mode: Mode) -> Iterator[None]:
-    """Give a session a second database, as `other`."""
+    """Give a session a second database, as `_other`."""
     with room_for_logs(path) if mode != "read" else nullcontext():
-        held = _attach(session, path, "other", mode, None)
+        held = _attach(session, path, "_other", mode, None)
         try:
             yield
         finally:

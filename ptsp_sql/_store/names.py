@@ -2,12 +2,12 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from itertools import chain, count
 from numbers import Integral
 
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.session import Session
 
@@ -41,7 +41,7 @@ def _renamed(name: str, hint: str, is_taken: Callable[[str], object]) -> str:
     candidates = (f"{name}-{suffix}" for suffix in chain([hint] if hint else [], count(2)))
     free = next(candidate for candidate in candidates if not is_taken(candidate))
     message = f"the name {name!r} is taken by different content, so this is stored as {free!r}"
-    warnings.warn(message, PtspWarning, stacklevel=2)
+    note(message)
     return free
 
 

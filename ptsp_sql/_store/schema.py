@@ -79,7 +79,7 @@ def upgrade(session: Session, path: Path) -> Path | None:
             # Windows doesn't let even this process read the bytes of a file that is being written.
             with attached(session, draft, "create"):
                 store = identifier(session.value("schema.database_in_use"))
-                session.connection.execute(f"COPY FROM DATABASE {store} TO other")
+                session.connection.execute(f"COPY FROM DATABASE {store} TO _other")
             publish(draft, backup)
     migrate(session, version)
     return backup

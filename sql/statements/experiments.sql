@@ -33,11 +33,11 @@ SELECT run_id, tag FROM tags;
 CREATE TABLE pending_plan AS FROM incoming_plan;
 
 -- name: has_pending_plan
-SELECT count(*) FROM duckdb_tables() WHERE database_name = 'other' AND table_name = 'pending_plan';
+SELECT count(*) FROM duckdb_tables() WHERE database_name = '_other' AND table_name = 'pending_plan';
 
 -- name: pending_plan
-CREATE OR REPLACE TEMP VIEW incoming_plan AS FROM other.pending_plan;
-SELECT name, specification FROM other.experiments WHERE specification IS NOT NULL;
+CREATE OR REPLACE TEMP VIEW incoming_plan AS FROM _other.pending_plan;
+SELECT name, specification FROM _other.experiments WHERE specification IS NOT NULL;
 
 -- name: drop_plan
 DROP VIEW incoming_plan;

@@ -1,8 +1,8 @@
--- The store to read is attached as other.
+-- The store to read is attached as _other.
 
 -- name: new_instances
 SELECT instance_id, name, problem, metric
-FROM other.instances
+FROM _other.instances
 WHERE fingerprint NOT IN (SELECT fingerprint FROM instances)
 -- Free names go first, so that no renamed instance takes one of them.
 ORDER BY name IN (SELECT name FROM instances), instance_id;
@@ -10,38 +10,38 @@ ORDER BY name IN (SELECT name FROM instances), instance_id;
 -- name: instance
 INSERT INTO instances
 SELECT * REPLACE (nextval('instance_ids') AS instance_id, $name AS name)
-FROM other.instances
+FROM _other.instances
 WHERE instance_id = $other_id;
 
 -- name: map_instances
 CREATE OR REPLACE TEMP TABLE instance_map AS
 SELECT theirs.instance_id, ours.instance_id AS new_instance_id
-FROM other.instances AS theirs
+FROM _other.instances AS theirs
 JOIN instances AS ours USING (fingerprint);
 
 INSERT INTO nodes
 SELECT theirs.* REPLACE (new_instance_id AS instance_id)
-FROM other.nodes AS theirs
+FROM _other.nodes AS theirs
 JOIN instance_map USING (instance_id)
 WHERE new_instance_id NOT IN (SELECT instance_id FROM nodes WHERE node = 1);
 
 INSERT INTO matrices
 SELECT theirs.* REPLACE (new_instance_id AS instance_id)
-FROM other.matrices AS theirs
+FROM _other.matrices AS theirs
 JOIN instance_map USING (instance_id)
 ANTI JOIN (SELECT instance_id, kind FROM matrices WHERE from_node = 1) AS ours
     ON ours.instance_id = new_instance_id AND ours.kind = theirs.kind;
 
 INSERT INTO instance_aliases
 SELECT alias, new_instance_id
-FROM other.instance_aliases
+FROM _other.instance_aliases
 JOIN instance_map USING (instance_id)
 WHERE alias NOT IN (SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases);
 
 MERGE INTO instance_files AS ours
 USING (
     SELECT theirs.* REPLACE (new_instance_id AS instance_id)
-    FROM other.instance_files AS theirs
+    FROM _other.instance_files AS theirs
     JOIN instance_map USING (instance_id)
 ) AS theirs USING (instance_id, path_hash)
 WHEN MATCHED AND theirs.last_read_at > ours.last_read_at
@@ -51,7 +51,7 @@ WHEN NOT MATCHED THEN INSERT BY NAME;
 MERGE INTO column_choices AS ours
 USING (
     SELECT theirs.* REPLACE (new_instance_id AS instance_id)
-    FROM other.column_choices AS theirs
+    FROM _other.column_choices AS theirs
     JOIN instance_map USING (instance_id)
 ) AS theirs USING (instance_id, option_name, header)
 WHEN MATCHED AND theirs.chosen_at > ours.chosen_at THEN UPDATE SET chosen_at = theirs.chosen_at
@@ -59,7 +59,7 @@ WHEN NOT MATCHED THEN INSERT BY NAME;
 
 -- name: new_scenarios
 SELECT scenario_id, new_instance_id, name
-FROM other.scenarios AS theirs
+FROM _other.scenarios AS theirs
 JOIN instance_map USING (instance_id)
 ANTI JOIN scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint
 ORDER BY scenario_id;
@@ -67,63 +67,60 @@ ORDER BY scenario_id;
 -- name: scenario
 INSERT INTO scenarios
 SELECT * REPLACE (nextval('scenario_ids') AS scenario_id, $instance_id AS instance_id, $name AS name)
-FROM other.scenarios
+FROM _other.scenarios
 WHERE scenario_id = $other_id;
 
 -- name: stage
 INSERT INTO experiments
 SELECT * REPLACE (nextval('experiment_ids') AS experiment_id)
-FROM other.experiments
+FROM _other.experiments
 WHERE name NOT IN (SELECT name FROM experiments);
 
 -- An experiment keeps its own plan, if it has one.
 INSERT INTO planned_runs
 SELECT ours.experiment_id, run_key
-FROM other.planned_runs
-JOIN other.experiments AS theirs USING (experiment_id)
-JOIN store.experiments AS ours USING (name)
-WHERE ours.experiment_id NOT IN (SELECT experiment_id FROM store.planned_runs);
+FROM _other.planned_runs
+JOIN _other.experiments AS theirs USING (experiment_id)
+JOIN experiments AS ours USING (name)
+WHERE ours.experiment_id NOT IN (SELECT experiment_id FROM planned_runs);
 
 CREATE OR REPLACE TEMP VIEW incoming_tours AS
 SELECT tour_id AS arrival, new_instance_id AS instance_id, fingerprint, nodes
-FROM other.tours
+FROM _other.tours
 JOIN instance_map USING (instance_id);
 
 CREATE OR REPLACE TEMP VIEW incoming_runs AS
 WITH tour_map AS (
     SELECT arrival AS tour_id, tour_id AS new_tour_id
     FROM incoming_tours
-    JOIN store.tours USING (instance_id, fingerprint)
+    JOIN tours USING (instance_id, fingerprint)
 ),
 scenario_map AS (
     SELECT theirs.scenario_id, new_instance_id, ours.scenario_id AS new_scenario_id
-    FROM other.scenarios AS theirs
+    FROM _other.scenarios AS theirs
     JOIN instance_map USING (instance_id)
-    JOIN store.scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint
+    JOIN scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint
 ),
 tagged AS (
-    SELECT run_id, list(tag) AS tags FROM other.tags GROUP BY run_id
+    SELECT run_id, list(tag) AS tags FROM _other.tags GROUP BY run_id
 )
 SELECT
     theirs.run_id AS arrival, experiments.name AS experiment, tagged.tags,
     theirs.* EXCLUDE (run_id, experiment_id) REPLACE (
         new_instance_id AS instance_id, new_scenario_id AS scenario_id,
         found.new_tour_id AS tour_id, given.new_tour_id AS start_tour_id)
-FROM other.runs AS theirs
+FROM _other.runs AS theirs
 JOIN scenario_map USING (scenario_id)
 LEFT JOIN tour_map AS found ON found.tour_id = theirs.tour_id
 LEFT JOIN tour_map AS given ON given.tour_id = theirs.start_tour_id
-LEFT JOIN other.experiments USING (experiment_id)
+LEFT JOIN _other.experiments USING (experiment_id)
 LEFT JOIN tagged USING (run_id);
 
 CREATE OR REPLACE TEMP VIEW incoming_traces AS
-SELECT run_key, traces.* EXCLUDE (run_id) FROM other.traces JOIN other.runs USING (run_id);
+SELECT run_key, traces.* EXCLUDE (run_id) FROM _other.traces JOIN _other.runs USING (run_id);
 
 -- name: finish
 DROP VIEW incoming_traces;
 DROP VIEW incoming_runs;
 DROP VIEW incoming_tours;
 DROP TABLE instance_map;
-
--- name: detach
-DETACH other;

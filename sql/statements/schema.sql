@@ -10,7 +10,7 @@ SET enable_progress_bar = false;
 SELECT database_name, path, readonly
 FROM duckdb_databases()
 JOIN duckdb_tables() USING (database_name)
-WHERE path IS NOT NULL AND schema_name = 'main' AND table_name = 'schema_definitions' AND database_name <> 'other'
+WHERE path IS NOT NULL AND schema_name = 'main' AND table_name = 'schema_definitions' AND database_name <> '_other'
 ORDER BY database_name;
 
 -- name: database_in_use
@@ -73,7 +73,7 @@ CHECKPOINT;
 DETACH store;
 
 -- name: detach_other
-DETACH other;
+DETACH _other;
 
 -- name: relations
 WITH objects AS (

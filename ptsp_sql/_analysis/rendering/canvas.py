@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ptsp_sql._model.errors import PtspWarning
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
 
 INK, MUTED = "#1c2530", "#5d6b7a"
@@ -54,7 +54,7 @@ def picture(draw: Callable[[Axes], None], size: tuple[float, float], format: str
         figure.savefig(buffer, format=format, dpi=200, metadata=METADATA[format])
     if format != "svg" and any("missing from font" in str(warning.message) for warning in met):
         message = "the font lacks some of the picture's characters; an .svg file would keep them"
-        warnings.warn(message, PtspWarning, stacklevel=2)
+        note(message)
     return buffer.getvalue()
 
 

@@ -1,10 +1,10 @@
 """How readers quote a user's text, and warn."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
+from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
 
 
@@ -38,4 +38,4 @@ def library_errors(source: str, cause: str) -> Iterator[None]:
 
 
 def warn(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", PtspWarning, stacklevel=3)
+    note(f"{source}: {message}")

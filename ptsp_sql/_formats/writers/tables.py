@@ -3,14 +3,14 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ptsp_sql._formats.writers.atomic import format_suffix, write_file
-from ptsp_sql._model.errors import PtspError, PtspWarning
+from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import cell_text, distinct_names, json_text, printable
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _warn_of_formulas(frame: "pl.DataFrame", path: str | os.PathLike[str]) -> No
                     f"{path}: a spreadsheet would take {value[:40]!r} for a formula. "
                     "To open the table in one, write it as .xlsx"
                 )
-                warnings.warn(message, PtspWarning, stacklevel=3)
+                note(message)
                 return
 
 
