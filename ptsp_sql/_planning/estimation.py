@@ -23,10 +23,12 @@ from ptsp_sql._planning.planned_tour import resolve_customers
 from ptsp_sql._solving.arguments import Inputs, InstanceLike, depot_position
 from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._solving.setting import store_instance
-from ptsp_sql._store.access import writing
+from ptsp_sql._store.instances import Named
 from ptsp_sql._store.location import Db
 from ptsp_sql._store.names import checked_name
 from ptsp_sql._store.scenarios import add_scenario
+from ptsp_sql._store.session import Session
+from ptsp_sql._store.spool import add
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,15 +117,19 @@ def estimate_scenarios(
     if not estimates:
         raise PtspError(f"{source}: none of the instance's customers ordered on the chosen days")
 
-    rows, tables = [], []
-    with writing(db) as session:
+    def write(session: Session) -> tuple[Named, list[Named]]:
         owner = store_instance(session, record)
-        for scenario, days, counts in estimates:
-            stored = add_scenario(session, owner.id, scenario, rename=name is None)
-            stops = float(scenario.probabilities[~is_depot].sum())
-            rows.append((*stored, len(days), as_date(days[0]), as_date(days[-1]), stops))
-            columns = {"scenario": stored.name, "label": data.labels, **counts._asdict()}
-            tables.append(pl.DataFrame(columns | {"probability": scenario.probabilities}))
+        records = [scenario for scenario, _, _ in estimates]
+        return owner, [add_scenario(session, owner.id, r, rename=name is None) for r in records]
+
+    (owner, added), has_ids = add(db, write)
+    rows, tables = [], []
+    for stored, (scenario, days, counts) in zip(added, estimates, strict=True):
+        stops = float(scenario.probabilities[~is_depot].sum())
+        span = len(days), as_date(days[0]), as_date(days[-1])
+        rows.append((stored.id if has_ids else None, stored.name, *span, stops))
+        columns = {"scenario": stored.name, "label": data.labels, **counts._asdict()}
+        tables.append(pl.DataFrame(columns | {"probability": scenario.probabilities}))
     names = ["scenario_id", "name", "days", "first_day", "last_day", "expected_stops"]
     return Estimation(
         instance=owner.name,

@@ -15,6 +15,7 @@ from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.labels import Positions, positions_in
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._formats.tables.sources import Source, source_name
+from ptsp_sql._formats.writers import html
 from ptsp_sql._formats.writers.atomic import format_suffix, write_file
 from ptsp_sql._formats.writers.geojson import route_features
 from ptsp_sql._formats.writers.tables import table_format_of, write_table
@@ -53,6 +54,13 @@ class Route:
         rows = self.table.head(len(self.stops)).drop("lon", "lat", strict=False)
         nodes = positions_in(rows["label"], self._data.labels).to_numpy()
         return route_features(self._data, nodes, rows, length=self.length)
+
+    def _repr_html_(self) -> str:
+        unknown = ", ".join(self.unknown) or None
+        facts = {"length": self.length, "tour_id": self.tour_id, "unknown": unknown}
+        nodes = positions_in(pl.Series(self.stops, dtype=pl.String), self._data.labels).to_numpy()
+        picture = html.drawing(html.tour_points(self._data, nodes))
+        return html.card(html.facts(facts) + picture, html.table(self.table))
 
 
 def route(

@@ -11,6 +11,7 @@ from ptsp_sql._formats.places.plausibility import note_odd_places
 from ptsp_sql._formats.tables.numbers import Floats, check_range
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.projection import decimal_degrees
 
 THREE_DIMENSIONAL = {Metric.EUC_3D, Metric.MAN_3D, Metric.MAX_3D}
 _ANY_DIMENSION = {Metric.EUCLIDEAN, Metric.MANHATTAN}
@@ -30,12 +31,6 @@ def check_degrees(points: Floats, fault: Callable[[str, int, int], InputError]) 
     """`fault` takes the cause, the node and the axis: 0 for longitude, 1 for latitude."""
     check_range(points[:, 1], -90, 90, "a latitude", lambda cause, i: fault(cause, i, 1))
     check_range(points[:, 0], -180, 360, "a longitude", lambda cause, i: fault(cause, i, 0))
-
-
-def decimal_degrees(angles: Floats) -> Floats:
-    """From degrees.minutes, as TSPLIB's GEO writes them."""
-    degrees = np.trunc(angles)
-    return degrees + (angles - degrees) * 5 / 3
 
 
 def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> InstanceData:

@@ -1,9 +1,10 @@
 """Results as HTML for a notebook. It needs no plotting library, and users' text stays text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from html import escape
 
 import numpy as np
+import polars as pl
 
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.projection import Points, on_plane
@@ -12,7 +13,7 @@ from ptsp_sql._model.tour import Tour
 
 _SIDE, _MARGIN = 320, 8
 """Of a drawing, in pixels."""
-_MOST_DOTS, _MOST_POINTS = 1_000, 20_000
+_MOST_ROWS, _MOST_DOTS, _MOST_POINTS = 100, 1_000, 20_000
 """They keep a saved notebook small."""
 _LEG, _NODE, _START = "#7d8b99", "#0072b2", "#d55e00"
 
@@ -31,10 +32,12 @@ def facts(values: Mapping[str, object]) -> str:
     return f"<table>{''.join(rows)}</table>"
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    head = "".join(_cell(name, "th") for name in columns)
+def table(frame: pl.DataFrame) -> str:
+    head = "".join(_cell(name, "th") for name in frame.columns)
+    rows = frame.head(_MOST_ROWS).rows()
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    rest = f"<p>… {frame.height:,} rows in all</p>" if frame.height > _MOST_ROWS else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
 
 
 def tour_points(data: InstanceData, tour: Tour) -> Points | None:
