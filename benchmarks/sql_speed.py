@@ -22,7 +22,7 @@ from ptsp_sql._model.run import RunRecord
 from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import Setting, resolve_setting, store_instance
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import add_runs
+from ptsp_sql._store.records.runs import add_runs
 
 N, TOURS, TARGET, REPEATS = 1000, 10_000, 0.2, 5
 PROBABILITIES = (0.5, 0.1, 0.01)

@@ -4,7 +4,7 @@ import os
 import signal
 from contextlib import contextmanager
 
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 
 
 def after(statement):

@@ -12,9 +12,9 @@ from ptsp_sql._formats.writers.tables import FORMAT_OF_SUFFIX
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.text import distinct_names, identifier, literal
 from ptsp_sql._solving.output_paths import check_target
-from ptsp_sql._store.attachment import opened, store_errors
-from ptsp_sql._store.connections import ORIGINS, store_of
-from ptsp_sql._store.location import (
+from ptsp_sql._store.database.attachment import opened, store_errors
+from ptsp_sql._store.database.connections import ORIGINS, store_of
+from ptsp_sql._store.database.location import (
     Db,
     draft_of,
     logs_of,
@@ -25,7 +25,7 @@ from ptsp_sql._store.location import (
     scratch_file,
     store_path,
 )
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.snapshot import take_snapshot
 
 _DATABASE_SUFFIXES = {".duckdb", ".ddb", ".db"}

@@ -12,9 +12,9 @@ from ptsp_sql._analysis.statistics.tables import Procedure
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.experiments import find_experiment
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.experiments import find_experiment
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ import polars as pl
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.experiments import find_experiment
-from ptsp_sql._store.instances import find_instance
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import as_id
-from ptsp_sql._store.runs import load_run
-from ptsp_sql._store.scenarios import find_scenario
-from ptsp_sql._store.session import Session
-from ptsp_sql._store.tours import load_tour
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.experiments import find_experiment
+from ptsp_sql._store.records.instances import find_instance
+from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.runs import load_run
+from ptsp_sql._store.records.scenarios import find_scenario
+from ptsp_sql._store.records.tours import load_tour
 
 
 def list_instances(*, db: Db = None) -> pl.DataFrame:

@@ -15,11 +15,11 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.extras import require
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import as_id
-from ptsp_sql._store.scenarios import find_scenario
-from ptsp_sql._store.session import Session
-from ptsp_sql._store.tours import load_tour
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.scenarios import find_scenario
+from ptsp_sql._store.records.tours import load_tour
 
 if TYPE_CHECKING:
     from ptsp_sql._analysis.rendering.tour_picture import TourMap

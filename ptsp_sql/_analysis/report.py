@@ -19,9 +19,9 @@ from ptsp_sql._model.provenance import version
 from ptsp_sql._model.text import literal
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.scripts import statement
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.scripts import statement
+from ptsp_sql._store.database.session import Session
 
 if TYPE_CHECKING:
     from ptsp_sql._analysis.rendering.tour_picture import TourMap

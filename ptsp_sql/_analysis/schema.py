@@ -7,10 +7,10 @@ import polars as pl
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.attachment import connected
-from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.database.attachment import connected
+from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.schema import migrate
-from ptsp_sql._store.session import Session
 
 
 def schema(relation: str | None = None, *, db: Db = None) -> pl.DataFrame:

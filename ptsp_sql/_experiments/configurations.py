@@ -16,7 +16,7 @@ from ptsp_sql._solving.outside.choice import choose
 from ptsp_sql._solving.outside.functions import PickledFunction, Portable
 from ptsp_sql._solving.outside.programs import Program
 from ptsp_sql._solving.outside.sources import digest
-from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.records.names import checked_name
 
 RUN_KEYS = ("seeds", "time_limit", "iterations", "threads", "tags")
 """The file gives these for all algorithms, and an algorithm may give its own."""

@@ -24,7 +24,7 @@ from ptsp_sql._solving.arguments import build_problem, solver_errors
 from ptsp_sql._solving.searching import stopping_on_ctrl_c
 from ptsp_sql._solving.workers.task import Task, pack
 from ptsp_sql._store.access import require_store, require_usable
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C
 
 _JOBS = Parameter("the number of jobs", 1, "", minimum=1, maximum=4096)

@@ -8,9 +8,9 @@ from pathlib import Path
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import find_instance
-from ptsp_sql._store.location import Db, store_path
-from ptsp_sql._store.scenarios import find_scenario
+from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.records.instances import find_instance
+from ptsp_sql._store.records.scenarios import find_scenario
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,9 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.setting import Setting, resolve_setting, store_runs
 from ptsp_sql._store.access import require_usable
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import checked_name
 from ptsp_sql._store.spool import add
 
 _SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"

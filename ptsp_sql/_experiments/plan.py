@@ -20,8 +20,8 @@ from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.notes import note
 from ptsp_sql._solving.arguments import build_problem
 from ptsp_sql._solving.setting import Setting
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.records.names import checked_name
 
 _REQUIRED = ("name", "instances", "algorithms")
 _FAULTS_SHOWN = 20

@@ -17,8 +17,8 @@ from ptsp_sql._solving.searching import record_of
 from ptsp_sql._solving.setting import Setting, store_runs
 from ptsp_sql._solving.workers.task import Attempt
 from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.location import Db, store_path
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.spool import save
 
 _PAUSE = 1.0

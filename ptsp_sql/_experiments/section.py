@@ -10,7 +10,7 @@ from typing import Any
 
 from ptsp_solver import Parameter, SolverError
 from ptsp_sql._model.errors import PtspError
-from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.records.names import checked_name
 
 MAX_RUNS = 1_000_000
 """A plan is held in memory, and a larger one is more likely a slip than a wish."""

@@ -9,11 +9,11 @@ import polars as pl
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.experiments import find_experiment
-from ptsp_sql._store.instances import find_instance
-from ptsp_sql._store.location import Db, store_path
-from ptsp_sql._store.names import as_id, checked_name
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.experiments import find_experiment
+from ptsp_sql._store.records.instances import find_instance
+from ptsp_sql._store.records.names import as_id, checked_name
 
 _STATUSES = ("completed", "interrupted", "failed")
 

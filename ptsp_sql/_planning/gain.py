@@ -27,11 +27,11 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.setting import Setting
 from ptsp_sql._store.access import require_store
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.runs import add_runs
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.runs import add_runs
+from ptsp_sql._store.records.tours import add_tours
 from ptsp_sql._store.spool import save
-from ptsp_sql._store.tours import add_tours
 
 _ROUNDING = 1e-12
 

@@ -21,11 +21,11 @@ from ptsp_sql._solving.arguments import (
     stored_tour_id,
 )
 from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.location import Db, store_path
+from ptsp_sql._store.database.location import Db, store_path
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PlannedTour:
     instance: InstanceRecord
     scenario: ScenarioRecord | None
     """None if nothing tells the probabilities."""
@@ -43,7 +43,7 @@ def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
     return record
 
 
-def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> Plan:
+def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
     """A scenario implies its best stored tour, and a stored tour the scenario of its run."""
     record = resolve_customers(db, inputs)
     data, chosen, scenario = record.data, None, inputs.scenario
@@ -60,7 +60,7 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> Plan:
     if chosen is None and (scenario is not None or data.probabilities is not None):
         chosen = resolve_scenario(db, record, replace(inputs, scenario=scenario))
     start = depot_position(data, inputs.depot) if chosen is None else chosen.depot
-    return Plan(
+    return PlannedTour(
         record, chosen, start, resolve_tour(db, record, tour, inputs.options, start), tour_id
     )
 

@@ -16,7 +16,7 @@ from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.history import build_history
 from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits
 from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
-from ptsp_sql._planning.planned_tour import Plan, leg_lengths, resolve_plan
+from ptsp_sql._planning.planned_tour import PlannedTour, leg_lengths, resolve_plan
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -28,7 +28,7 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.column_choices import options_for
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.location import Db
 
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
 _SIMULATED_NODES = 2_000_000
@@ -125,7 +125,7 @@ def replay(
     )
 
 
-def _daily_lengths(db: Db, plan: Plan, tour: Tour, visits: Visits) -> Floats:
+def _daily_lengths(db: Db, plan: PlannedTour, tour: Tour, visits: Visits) -> Floats:
     legs = driven_legs(tour, plan.depot, visits)
     lengths = leg_lengths(db, plan.instance.data, legs)
     return np.bincount(legs.day, lengths, visits.days).astype(np.float64)

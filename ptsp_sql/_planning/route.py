@@ -29,7 +29,7 @@ from ptsp_sql._planning.planned_tour import leg_lengths, resolve_plan
 from ptsp_sql._solving.arguments import Inputs, InstanceLike, Probabilities, ScenarioLike, TourLike
 from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._solving.output_paths import check_target
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.location import Db
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

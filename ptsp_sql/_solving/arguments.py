@@ -26,11 +26,11 @@ from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.column_choices import options_for, read_remembering, with_choices
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import find_instance, load_instance, note_newer_list
-from ptsp_sql._store.location import Db, store_path
-from ptsp_sql._store.names import as_id
-from ptsp_sql._store.scenarios import load_scenario
-from ptsp_sql._store.tours import load_tour
+from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.records.instances import find_instance, load_instance, note_newer_list
+from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.scenarios import load_scenario
+from ptsp_sql._store.records.tours import load_tour
 
 InstanceLike: TypeAlias = Source | Sequence[Sequence[float]] | int
 """A file, frame or array, or a stored instance's name or id."""

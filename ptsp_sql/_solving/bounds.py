@@ -17,7 +17,7 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_store
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.spool import save
 
 _LOWER, _A_POSTERIORI = "lower", "a-posteriori"

@@ -13,9 +13,9 @@ from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.instance import InstanceData, InstanceRecord, SourceFile
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import file_options, load_choices
-from ptsp_sql._store.location import Db, real_path, store_path
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db, real_path, store_path
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.instances import file_options, load_choices
 
 _PLACES = [{"x_column", "y_column"}, {"lat_column", "lon_column"}, {"point_column", "point_order"}]
 _OF_FILE = ["label_column", "probability_column", "depot_column", "from_column", "to_column"]

@@ -11,10 +11,10 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.instances import find_instance, load_instance
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.scenarios import load_scenario
-from ptsp_sql._store.tours import load_tour
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.records.instances import find_instance, load_instance
+from ptsp_sql._store.records.scenarios import load_scenario
+from ptsp_sql._store.records.tours import load_tour
 
 
 def export_tour(tour_id: int, path: str | os.PathLike[str], *, db: Db = None) -> None:

@@ -21,11 +21,11 @@ from ptsp_sql._solving.arguments import (
     resolve_scenario,
 )
 from ptsp_sql._solving.setting import store_instance
-from ptsp_sql._store import scenarios
-from ptsp_sql._store.instances import Named
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records import scenarios
+from ptsp_sql._store.records.instances import Named
+from ptsp_sql._store.records.names import checked_name
 from ptsp_sql._store.spool import add
 
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ptsp_sql._model.errors import PtspError
-from ptsp_sql._store.location import Db, is_same_file, real_path, store_path
+from ptsp_sql._store.database.location import Db, is_same_file, real_path, store_path
 
 
 def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> None:

@@ -11,7 +11,7 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.setting import resolve_setting
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.location import Db
 
 
 @solver_errors()

@@ -11,8 +11,8 @@ from ptsp_sql._model.provenance import version
 from ptsp_sql._solving.outside.choice import AlgorithmLike, built_in, choose
 from ptsp_sql._solving.solution import Solution, solve
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.runs import load_run
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.records.runs import load_run
 
 
 def repeat_run(

@@ -17,11 +17,11 @@ from ptsp_sql._solving.arguments import (
     resolve_instance,
     resolve_scenario,
 )
-from ptsp_sql._store.instances import Named, add_instance
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.runs import RunIds, add_runs
-from ptsp_sql._store.scenarios import add_scenario
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.instances import Named, add_instance
+from ptsp_sql._store.records.runs import RunIds, add_runs
+from ptsp_sql._store.records.scenarios import add_scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,11 +34,11 @@ from ptsp_sql._solving.outside.choice import AlgorithmLike, choose
 from ptsp_sql._solving.searching import record_of, search
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_usable
-from ptsp_sql._store.instances import Named
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import checked_name
-from ptsp_sql._store.runs import RunIds, add_runs
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.instances import Named
+from ptsp_sql._store.records.names import checked_name
+from ptsp_sql._store.records.runs import RunIds, add_runs
 from ptsp_sql._store.spool import WAIT_AFTER_CTRL_C, save
 
 _STOPS_SHOWN = 8

@@ -14,8 +14,8 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
 from ptsp_sql._solving.imports import Instance, Scenario, add_instances, add_to_instance
-from ptsp_sql._store.location import Db
-from ptsp_sql._store.names import checked_name
+from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.records.names import checked_name
 
 
 def generate_instance(

@@ -11,11 +11,17 @@ import duckdb
 from ptsp_sql._model.errors import StoreBusyError, StoreError
 from ptsp_sql._model.notes import note
 from ptsp_sql._store import schema
-from ptsp_sql._store.attachment import borrowed, opened, patience
-from ptsp_sql._store.connections import store_of
-from ptsp_sql._store.location import Db, require_writable, spool_folder, spooled, store_path
+from ptsp_sql._store.database.attachment import borrowed, opened, patience
+from ptsp_sql._store.database.connections import store_of
+from ptsp_sql._store.database.location import (
+    Db,
+    require_writable,
+    spool_folder,
+    spooled,
+    store_path,
+)
+from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.merge import take_in
-from ptsp_sql._store.session import Session
 from ptsp_sql._store.snapshot import snapshot
 
 _WAIT_BEFORE_COPYING = 0.25

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ptsp_sql._model.errors import StoreBusyError
 from ptsp_sql._store import schema
-from ptsp_sql._store.attachment import opened, patience, store_errors
-from ptsp_sql._store.descriptors import copy_file
-from ptsp_sql._store.location import logs_of, scratch_file
+from ptsp_sql._store.database.attachment import opened, patience, store_errors
+from ptsp_sql._store.database.descriptors import copy_file
+from ptsp_sql._store.database.location import logs_of, scratch_file
 
 _QUIET_SECONDS = 0.3
 """A writer who hasn't touched the store for this long is taken to be idle, as a notebook is."""

@@ -9,7 +9,7 @@ import polars as pl
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.access import exclusive, reading, take_in_spool
 from ptsp_sql._store.copies import up_to_date
-from ptsp_sql._store.location import Db, is_same_file, real_path, store_path
+from ptsp_sql._store.database.location import Db, is_same_file, real_path, store_path
 from ptsp_sql._store.merge import merge_from
 
 

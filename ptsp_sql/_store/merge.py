@@ -7,10 +7,10 @@ import duckdb
 
 from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.notes import note
-from ptsp_sql._store.attachment import attached, is_interruption
 from ptsp_sql._store.copies import up_to_date
-from ptsp_sql._store.names import new_instance_name, new_scenario_name
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.attachment import attached, is_interruption
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import new_instance_name, new_scenario_name
 
 
 def merge_from(session: Session, source: Path) -> None:

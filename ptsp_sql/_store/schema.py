@@ -15,10 +15,10 @@ from pathlib import Path
 from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import identifier, literal
-from ptsp_sql._store import scripts
-from ptsp_sql._store.attachment import attached, not_a_store, opened, store_errors
-from ptsp_sql._store.location import draft_of, logs_of, publish, require_whole
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database import scripts
+from ptsp_sql._store.database.attachment import attached, not_a_store, opened, store_errors
+from ptsp_sql._store.database.location import draft_of, logs_of, publish, require_whole
+from ptsp_sql._store.database.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
 _empty_stores: dict[str, bytes] = {}

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ptsp_sql._model.notes import muted, note
-from ptsp_sql._store.attachment import opened
 from ptsp_sql._store.copies import bring_up_to_date, copy_store
-from ptsp_sql._store.location import scratch_file, spool_folder, spooled
+from ptsp_sql._store.database.attachment import opened
+from ptsp_sql._store.database.location import scratch_file, spool_folder, spooled
 from ptsp_sql._store.merge import take_in
 
 MOST_FILES_READ = 20

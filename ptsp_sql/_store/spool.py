@@ -15,10 +15,17 @@ from ptsp_sql._model.errors import StoreBusyError, StoreError
 from ptsp_sql._model.notes import muted, note
 from ptsp_sql._store import schema
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.attachment import opened
-from ptsp_sql._store.descriptors import copy_file
-from ptsp_sql._store.location import Db, draft_of, publish, scratch_file, spool_folder, store_path
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.attachment import opened
+from ptsp_sql._store.database.descriptors import copy_file
+from ptsp_sql._store.database.location import (
+    Db,
+    draft_of,
+    publish,
+    scratch_file,
+    spool_folder,
+    store_path,
+)
+from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.snapshot import take_snapshot
 
 WAIT_AFTER_CTRL_C = 0.2

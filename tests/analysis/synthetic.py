@@ -7,8 +7,8 @@ from ptsp_sql._model.run import RunRecord
 from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import resolve_setting, store_instance
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import add_runs
-from ptsp_sql._store.scenarios import add_scenario
+from ptsp_sql._store.records.runs import add_runs
+from ptsp_sql._store.records.scenarios import add_scenario
 
 N = 6
 SIGN = {"ptsp": 1, "hppit": -1}

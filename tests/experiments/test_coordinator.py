@@ -11,7 +11,7 @@ from ptsp_sql._experiments import recorder
 from ptsp_sql._experiments.plan import read_plan
 from ptsp_sql._model.configuration import Configuration
 from ptsp_sql._solving.workers.task import Attempt, Task, perform
-from ptsp_sql._store.location import spooled
+from ptsp_sql._store.database.location import spooled
 
 STUDY = """
 instances = [{ generate = 'uniform', n = 12 }, { matrix = 'm.csv' }]

@@ -109,7 +109,7 @@ def test_a_stop_interrupts_a_running_query(monkeypatch):
     problem, checks = Problem(uniform_points(5)), itertools.count()
     endless = "WITH RECURSIVE t(i) AS (SELECT 1 UNION ALL SELECT i FROM t) SELECT count(*) FROM t"
     with loaded(problem, Control(problem)) as database:
-        monkeypatch.setattr("ptsp_sql._store.session.statement", lambda _: endless)
+        monkeypatch.setattr("ptsp_sql._store.database.session.statement", lambda _: endless)
         monkeypatch.setattr(Control, "out_of_time", lambda _: next(checks) > 3)
         assert database.ask("endless") is None
 

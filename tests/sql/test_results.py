@@ -9,8 +9,8 @@ from ptsp_sql._model.run import RunRecord
 from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import add_runs
-from ptsp_sql._store.scripts import definitions
+from ptsp_sql._store.database.scripts import definitions
+from ptsp_sql._store.records.runs import add_runs
 
 
 def store_runs(db, runs, **setting):

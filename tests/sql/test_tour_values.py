@@ -17,11 +17,11 @@ from ptsp_sql._formats import read_instance, read_tour
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import build_problem
-from ptsp_sql._store.attachment import connected
-from ptsp_sql._store.instances import add_instance
-from ptsp_sql._store.scenarios import add_scenario
+from ptsp_sql._store.database.attachment import connected
+from ptsp_sql._store.records.instances import add_instance
+from ptsp_sql._store.records.scenarios import add_scenario
+from ptsp_sql._store.records.tours import add_tours
 from ptsp_sql._store.schema import migrate
-from ptsp_sql._store.tours import add_tours
 
 PLACED = sorted(set(Metric) - {Metric.EXPLICIT, Metric.NONE})
 NUMBERS = itertools.count()

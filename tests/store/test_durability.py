@@ -17,8 +17,8 @@ import processes
 import ptsp_solver
 import ptsp_sql
 from ptsp_sql import PtspWarning, StoreBusyError
-from ptsp_sql._store import scripts
-from ptsp_sql._store.location import spool_folder, spooled
+from ptsp_sql._store.database import scripts
+from ptsp_sql._store.database.location import spool_folder, spooled
 
 QUICK = ["--algorithm", "nearest-neighbor", "--format", "json"]
 

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 import ptsp_sql
-from ptsp_sql._store.scripts import migrations
+from ptsp_sql._store.database.scripts import migrations
 
 FIXTURES = Path(__file__).parent / "fixtures"
 pytestmark = pytest.mark.filterwarnings("ignore:upgraded the store")

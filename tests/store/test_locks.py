@@ -9,7 +9,7 @@ import pytest
 import processes
 import ptsp_sql
 from ptsp_sql._store.access import reading
-from ptsp_sql._store.attachment import holder_in
+from ptsp_sql._store.database.attachment import holder_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql.PtspWarning")
 

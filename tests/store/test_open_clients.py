@@ -11,7 +11,7 @@ import pytest
 import processes
 import ptsp_sql
 from ptsp_sql import PtspError, PtspWarning, StoreError
-from ptsp_sql._store.location import spool_folder, spooled
+from ptsp_sql._store.database.location import spool_folder, spooled
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql.PtspWarning")
 

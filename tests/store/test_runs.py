@@ -8,7 +8,7 @@ from ptsp_solver import Improvement
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._store.access import writing
-from ptsp_sql._store.runs import add_runs
+from ptsp_sql._store.records.runs import add_runs
 
 
 @pytest.fixture

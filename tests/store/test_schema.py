@@ -8,7 +8,7 @@ import pytest
 import processes
 import ptsp_sql
 from ptsp_sql import PtspWarning, StoreError
-from ptsp_sql._store import scripts
+from ptsp_sql._store.database import scripts
 
 NEXT = max(scripts.migrations()) + 1
 
@@ -104,7 +104,7 @@ def test_kill_during_a_migration(release, db):
     migration(release, "DELETE FROM traces; ALTER TABLE runs ADD COLUMN note VARCHAR;")
     code = (
         "import pathlib, sys, ptsp_sql, dying\n"
-        "from ptsp_sql._store import scripts\n"
+        "from ptsp_sql._store.database import scripts\n"
         "scripts.ROOT = pathlib.Path(sys.argv[1])\n"
         "dying.after('schema.record_migration')\n"
         "ptsp_sql.merge()"

@@ -13,8 +13,8 @@ from ptsp_sql._analysis.queries.transactions import check_blocks, verb_of
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.relations import to_frame, to_rows
 from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.attachment import is_interruption
-from ptsp_sql._store.location import Db
+from ptsp_sql._store.database.attachment import is_interruption
+from ptsp_sql._store.database.location import Db
 
 if TYPE_CHECKING:
     import polars as pl

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.frames import Frame, as_frame, is_frame
 from ptsp_sql._model.text import identifier, literal
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 
 if TYPE_CHECKING:
     import polars as pl

@@ -11,8 +11,8 @@ import polars as pl
 
 from ptsp_solver import Control, Problem
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._store.attachment import connected
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.attachment import connected
+from ptsp_sql._store.database.session import Session
 
 _POLL_SECONDS = 0.01
 

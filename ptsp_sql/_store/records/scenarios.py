@@ -5,9 +5,9 @@ import polars as pl
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import node_number, node_position
 from ptsp_sql._model.scenario import ScenarioRecord, shared_probability
-from ptsp_sql._store.instances import Named
-from ptsp_sql._store.names import as_id, new_scenario_name
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.instances import Named
+from ptsp_sql._store.records.names import as_id, new_scenario_name
 
 
 def add_scenario(

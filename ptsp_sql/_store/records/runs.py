@@ -10,9 +10,9 @@ import polars as pl
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.run import TRACE, RunRecord
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._store.names import as_id
-from ptsp_sql._store.session import Session
-from ptsp_sql._store.tours import add_tours
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.tours import add_tours
 
 # The fields that go into the table runs as they are.
 _COLUMNS = pl.Schema(

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import duckdb
 
 from ptsp_sql._model.errors import StoreError
-from ptsp_sql._store.connections import store_of
+from ptsp_sql._store.database.connections import store_of
 
 Db: TypeAlias = str | os.PathLike[str] | duckdb.DuckDBPyConnection | None
 """A store's path, or an open connection to it. None stands for $PTSP_DB, or else ./ptsp.duckdb."""

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import duckdb
 
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 
 _idle: list[duckdb.DuckDBPyConnection] = []
 """At most one engine, which has no file attached."""

@@ -8,8 +8,8 @@ import polars as pl
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._store.names import as_id
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import as_id
 
 
 def add_tours(session: Session, tours: Sequence[tuple[int, Tour]]) -> list[int]:

@@ -9,7 +9,7 @@ import duckdb
 
 from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.text import identifier
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 
 ORIGINS: dict[str, Path] = {}
 """The store of each copy that `connect` has made, by the copy's path."""

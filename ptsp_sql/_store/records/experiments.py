@@ -2,8 +2,8 @@
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.text import printable
-from ptsp_sql._store.names import suggestion
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import suggestion
 
 
 def find_experiment(session: Session, name: str) -> int:

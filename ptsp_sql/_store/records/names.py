@@ -9,7 +9,7 @@ from numbers import Integral
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
 
 
 def checked_name(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from ptsp_sql._model.relations import to_frame
-from ptsp_sql._store.scripts import statement
+from ptsp_sql._store.database.scripts import statement
 
 if TYPE_CHECKING:
     import polars as pl

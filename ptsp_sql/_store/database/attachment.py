@@ -17,16 +17,16 @@ import duckdb
 
 from ptsp_sql._model.errors import PtspError, StoreBusyError, StoreError
 from ptsp_sql._model.text import literal
-from ptsp_sql._store.connections import cursor_on
-from ptsp_sql._store.descriptors import (
+from ptsp_sql._store.database.connections import cursor_on
+from ptsp_sql._store.database.descriptors import (
     IN_SESSIONS,
     descriptors,
     keeping_locks,
     lock_until_closed,
 )
-from ptsp_sql._store.engines import give_back, new_engine, take_engine
-from ptsp_sql._store.location import logs_of, room_for_logs, store_path
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.engines import give_back, new_engine, take_engine
+from ptsp_sql._store.database.location import logs_of, room_for_logs, store_path
+from ptsp_sql._store.database.session import Session
 
 Mode = Literal["read", "write", "create"]
 

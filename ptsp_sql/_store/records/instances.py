@@ -13,8 +13,8 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord, node_number, node_position
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
-from ptsp_sql._store.names import as_id, new_instance_name, suggestion
-from ptsp_sql._store.session import Session
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import as_id, new_instance_name, suggestion
 
 
 class Named(NamedTuple):

@@ -1,0 +1,1 @@
+"""Opening a DuckDB file: its place, its locks, and a session that runs named statements."""
