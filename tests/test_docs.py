@@ -69,3 +69,20 @@ def test_the_architecture_pages_recipes_work(db, monkeypatch):
     for sql in re.findall(r"^```pgsql\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         ptsp_sql.query(sql, write=True)
     assert ptsp_sql.query("SELECT note FROM runs ANTI JOIN slow_runs USING (run_id)").height == 1
+
+
+@pytest.mark.parametrize("file", ["mine.py", "study.toml"])
+def test_the_guide_shows_its_files_as_they_are(file):
+    guide = (ROOT / "docs/own-algorithm.md").read_text("utf-8")
+    assert (ROOT / "examples/own" / file).read_text("utf-8") in guide
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in [ROOT / "README.md", ROOT / "examples/README.md", *ROOT.glob("docs/*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+                assert anchor in slugs, (page.name, path, anchor)
