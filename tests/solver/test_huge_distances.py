@@ -202,7 +202,8 @@ def test_an_algorithm_from_outside_gets_the_stated_distances(monkeypatch):
     monkeypatch.setitem(_REGISTRY, ("ptsp", "peek"), Algorithm("peek", "truth:peek", "", ""))
     problem = Problem(matrix=np.where(cut("node"), 1e30, table(POINTS)))
     solve(problem, "peek")
-    assert seen == [problem]
+    (given,) = seen
+    assert np.array_equal(given.distance_matrix(), problem.distance_matrix())
 
 
 def test_the_others_tour_of_a_real_file(shared):

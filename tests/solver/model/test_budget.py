@@ -8,7 +8,7 @@ from ptsp_solver import Budget, Control, Problem, SolverError
 def test_a_budget_is_typed_and_cannot_change():
     budget = Budget("1.5", "20", "2")
     assert budget == Budget(time_limit=1.5, iterations=20, threads=2)
-    assert Budget() == Budget(None, None, 1)
+    assert Budget() == Budget(None, None, 1) == Budget(threads=None)
     with pytest.raises(FrozenInstanceError):
         budget.threads = 0
 
@@ -18,7 +18,7 @@ def test_a_budget_is_typed_and_cannot_change():
     [
         ("time_limit", [0, -1, float("nan"), "soon"]),
         ("iterations", [0, 2.5]),
-        ("threads", [0, 257, None]),
+        ("threads", [0, 257, "all"]),
     ],
 )
 def test_a_senseless_limit_is_refused_by_name(name, wrong):
