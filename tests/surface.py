@@ -5,6 +5,7 @@ Running this adds the new lines to surface.txt. It never removes one.
 
 import dataclasses
 import enum
+import functools
 import inspect
 import pkgutil
 import tempfile
@@ -12,22 +13,56 @@ from pathlib import Path
 
 import ptsp_solver
 import ptsp_sql
+from ptsp_solver import kernels
 from ptsp_sql._cli.table_of_commands import COMMANDS
 
 FILE = Path(__file__).with_name("surface.txt")
+# Our own folders share these, so they have no underscore. No page documents them.
+INTERNAL = {
+    "ptsp_solver.Control.clock",
+    "ptsp_solver.Objective.checked_tour",
+    "ptsp_solver.Objective.depot",
+    "ptsp_solver.Objective.require_stochastic",
+    "ptsp_solver.Problem.distances",
+    "ptsp_solver.kernels.Packed.distances",
+}
 
 
 def _parameters(name, function):
-    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+    parameters = inspect.signature(function).parameters.values()
+    for position, parameter in enumerate(each for each in parameters if each.name != "self"):
         is_positional = parameter.kind is parameter.POSITIONAL_OR_KEYWORD
         yield f"{name}({f'{position}: ' * is_positional}{parameter.name})"
 
 
+def _members(full, cls):
+    """Methods and properties, with those inherited from our own classes."""
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("ptsp_")]
+    for name in {name for base in ours for name in vars(base) if name[0] != "_"}:
+        member = getattr(cls, name)
+        if inspect.isfunction(member) or inspect.ismethod(member):
+            yield from [f"{full}.{name}", *_parameters(f"{full}.{name}", member)]
+        elif isinstance(member, property | functools.cached_property):
+            yield f"{full}.{name}"
+
+
+def _attributes():
+    """Those that a constructor sets, which only an object shows."""
+    problem = ptsp_solver.Problem([[0, 0]])
+    for thing in (problem, ptsp_solver.Control(problem)):
+        names = {name for name in vars(thing) if name[0] != "_"}
+        yield from (f"ptsp_solver.{type(thing).__name__}.{name}" for name in names)
+
+
 def _python():
-    for package in (ptsp_sql, ptsp_solver):
+    yield from _attributes()
+    for package in (ptsp_sql, ptsp_solver, kernels):
         for name in package.__all__:
             thing, full = getattr(package, name), f"{package.__name__}.{name}"
+            thing = getattr(thing, "py_func", thing)
             yield full
+            if inspect.isclass(thing):
+                yield from _members(full, thing)
             if dataclasses.is_dataclass(thing):
                 names = [field.name for field in dataclasses.fields(thing)]
                 yield from (f"{full}.{n}" for n in names if n != "function" and n[0] != "_")
@@ -62,7 +97,8 @@ def _relations():
 
 
 def current():
-    return {*_python(), *_commands(), *_relations()}
+    python = {line for line in _python() if line.partition("(")[0] not in INTERNAL}
+    return {*python, *_commands(), *_relations()}
 
 
 def promised():

@@ -1,10 +1,12 @@
 """Solvers for the PTSP and HPPIT: arrays in, tours out.
 
-The names in `__all__` are the public interface. Importing the package doesn't import Numba.
+The names in `__all__` are the public interface, with those of the module `kernels`. Importing the
+package doesn't import Numba.
 """
 
 from ptsp_solver._bounds.a_posteriori import a_posteriori_length
 from ptsp_solver._bounds.lower import lower_bound, tsp_lower_bound
+from ptsp_solver._checks.contract import Finding, check_algorithm
 from ptsp_solver._errors import SolverError
 from ptsp_solver._evaluation.enumeration import enumerated_length
 from ptsp_solver._evaluation.estimate import Estimate
@@ -34,6 +36,7 @@ __all__ = [
     "Budget",
     "Control",
     "Estimate",
+    "Finding",
     "Improvement",
     "Kind",
     "Metric",
@@ -46,6 +49,7 @@ __all__ = [
     "a_posteriori_length",
     "algorithms",
     "beta_probabilities",
+    "check_algorithm",
     "clustered_points",
     "enumerated_length",
     "expected_length",

@@ -14,6 +14,7 @@ from ptsp_solver._model.budget import SEED, Budget
 from ptsp_solver._model.checked_control import CheckedControl
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.huge_distances import FLOAT64_RATIO, shrink
+from ptsp_solver._model.objectives import Kind
 from ptsp_solver._model.outcome import Outcome, Progress
 from ptsp_solver._model.problem import Problem
 from ptsp_solver._registry import find_algorithm
@@ -52,12 +53,7 @@ def solve(
         on_progress: Called about ten times a second.
         on_compile: Called once if kernels have to be compiled, as that begins.
     """
-    if isinstance(algorithm, str):
-        entry = find_algorithm(algorithm, problem.kind)
-    elif isinstance(algorithm, Algorithm):
-        entry = algorithm
-    else:
-        entry = Algorithm.of(algorithm, kind=problem.kind)
+    entry = entry_of(algorithm, problem.kind)
     resolved = entry.resolve(parameters or {})
     entry.check(problem, has_start=start is not None)
     package = entry.function.partition(".")[0] if isinstance(entry.function, str) else None
@@ -82,3 +78,9 @@ def solve(
     # An outside algorithm gets a copy, so that no write to its arrays can change its value.
     given = searched if is_ours else copy.deepcopy(problem)
     return run(problem, given, entry, resolved, control, on_compile)
+
+
+def entry_of(algorithm: str | Algorithm | Callable[..., Any], kind: Kind) -> Algorithm:
+    if isinstance(algorithm, str):
+        return find_algorithm(algorithm, kind)
+    return algorithm if isinstance(algorithm, Algorithm) else Algorithm.of(algorithm, kind=kind)

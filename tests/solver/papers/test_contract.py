@@ -6,7 +6,16 @@ import threading
 import numpy as np
 import pytest
 
-from ptsp_solver import Problem, SolverError, objective, solve, uniform_points
+from ptsp_solver import (
+    Kind,
+    Problem,
+    SolverError,
+    check_algorithm,
+    objective,
+    solve,
+    uniform_points,
+)
+from ptsp_solver._checks.cases import awkward_problems
 from ptsp_solver._model.control import Control
 from ptsp_solver._papers.catalog import ALGORITHMS
 
@@ -25,41 +34,34 @@ VARIANTS = [
 ]
 every_variant = pytest.mark.parametrize(("name", "parameters"), VARIANTS, ids=str)
 
-rng = np.random.default_rng(0)
-POINTS, ONE_WAY = rng.random((16, 2)), rng.random((16, 16))
-AWKWARD = {
-    **{f"{n} nodes": Problem(POINTS[:n], p=0.5) for n in (1, 2, 3, 4)},
-    **{f"p = {p}": Problem(POINTS, p=p) for p in (0, 1e-9, 1)},
-    "equal points": Problem(np.ones((9, 2)), p=0.5),
-    "line": Problem(POINTS * [1, 0], p=0.5),
-    "grid": Problem(list(itertools.product(range(4), repeat=2)), metric="euc_2d", p=0.5),
-    "far from the origin": Problem(1e7 + POINTS, p=0.3),
-    "sphere": Problem(POINTS * 80, metric="haversine", p=0.3),
-    "mixed": Problem(POINTS, p=np.resize([0, 1e-9, 1, 0.4], 16), depot=5),
-    "depot alone": Problem(POINTS, p=1e-9, depot=15),
-    "asymmetric": Problem(matrix=ONE_WAY, p=rng.random(16)),
-    "asymmetric pair": Problem(matrix=ONE_WAY[:2, :2], p=0.5),
-    "forbidden arcs": Problem(matrix=np.where(ONE_WAY > 0.7, 1e12, ONE_WAY), p=[1, 0.99] * 8),
-}
+POINTS = np.random.default_rng(0).random((16, 2))
+AWKWARD = awkward_problems(Kind.PTSP)
 
 
 @every_variant
-def test_ends_with_a_tour_on_awkward_input(name, parameters):
+def test_passes_the_checks_for_authors(name, parameters):
     # Descents get no budget: they must end by themselves.
     budget = 3 if "acs" in name or name in ("random-best", "genetic", "vns") else None
+    findings = check_algorithm(name, parameters, iterations=budget, patience=60)
+    # These follow another value than the exact objective, and return what is best by that.
+    if name in ("acs", "inversion", "chain-exchange") or "objective" in parameters:
+        findings = [finding for finding in findings if finding.rule != "best"]
+    assert findings == []
+
+
+@pytest.mark.parametrize("name", ["acs", "inversion", "chain-exchange", "vnd"])
+def test_a_tour_starts_at_the_depot_and_the_trace_is_no_worse(name):
     for case, problem in AWKWARD.items():
-        if ENTRIES[name].needs_coordinates and problem.coordinates is None:
-            with pytest.raises(SolverError, match="needs coordinates"):
-                solve(problem, name)
-            continue
-        outcome = solve(problem, name, parameters, iterations=budget)
+        outcome = solve(problem, name, iterations=3)
         assert sorted(outcome.tour) == list(range(problem.n)), case
         assert outcome.tour[0] == (problem.depot or 0), case
-        traced = outcome.trace[-1].objective
-        if name in ("acs", "inversion", "chain-exchange") or "objective" in parameters:
-            assert traced <= outcome.objective * (1 + 1e-9), case
-        else:
-            assert traced == pytest.approx(outcome.objective, rel=1e-9, abs=0), case
+        assert outcome.trace[-1].objective <= outcome.objective * (1 + 1e-9), case
+
+
+@pytest.mark.parametrize("name", [name for name in ENTRIES if ENTRIES[name].needs_coordinates])
+def test_a_matrix_is_refused_where_coordinates_are_needed(name):
+    with pytest.raises(SolverError, match="needs coordinates"):
+        solve(AWKWARD["an asymmetric matrix"], name)
 
 
 @every_variant
@@ -72,9 +74,9 @@ def test_a_seed_repeats_however_the_work_is_sliced(name, parameters, monkeypatch
     assert whole.iterations <= 4
 
 
-@every_variant
-@pytest.mark.parametrize("checks", [1, 2, 3, 4, 9])
-def test_stops_when_asked(name, parameters, checks, monkeypatch):
+@pytest.mark.parametrize("name", ["nearest-neighbor", "vns"])
+@pytest.mark.parametrize("checks", [1, 2, 9])
+def test_a_run_is_marked_only_if_it_was_interrupted(name, checks, monkeypatch):
     stop, calls, out_of_time = threading.Event(), itertools.count(1), Control.out_of_time
 
     def stopping(control):
@@ -85,7 +87,7 @@ def test_stops_when_asked(name, parameters, checks, monkeypatch):
         return out_of_time(control)
 
     monkeypatch.setattr(Control, "out_of_time", stopping)
-    outcome = solve(Problem(uniform_points(40), p=0.3), name, parameters, stop=stop)
+    outcome = solve(Problem(uniform_points(40), p=0.3), name, stop=stop)
     assert sorted(outcome.tour) == list(range(40))
     assert outcome.interrupted == (next(calls) > checks)
 

@@ -1,0 +1,1 @@
+"""What every algorithm owes its callers, as checks that an author can run."""
