@@ -1,5 +1,6 @@
 """Places in a table without a header: the shape of its columns tells what each one holds."""
 
+import re
 from dataclasses import replace
 from itertools import takewhile
 
@@ -9,10 +10,13 @@ from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import ReadOptions, flag
 from ptsp_sql._formats.matrices.entries import are_zero, is_value, is_word
 from ptsp_sql._formats.matrices.names import are_default, are_made_up
+from ptsp_sql._formats.places.customers import COORDINATES
 from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
+from ptsp_sql._formats.tables.roles import PLAIN_POINT
 from ptsp_sql._formats.tables.table import Table
 
-_ROLES = ("label", "x", "y", "lat", "lon", "probability", "depot")
+_ROLES = ("label", "x", "y", "lat", "lon", "point", "probability", "depot")
+_ANGLE = re.compile(r"[NSEW]?[ -]*\d+[°º.:\s][\d\Wº]*[NSEW]?")
 
 
 def unnamed_places(grid: Grid, options: ReadOptions, *, is_sure: bool) -> Table | None:
@@ -20,7 +24,7 @@ def unnamed_places(grid: Grid, options: ReadOptions, *, is_sure: bool) -> Table 
     grid = _without_comments(grid)
     height, width = grid.cells.shape
     start = int(_has_default_header(grid))
-    if start == height or width < 2 or (grid.kind == "frame" and not start):
+    if start == height or (grid.kind == "frame" and not start):
         return None
     diagonal = (grid.cells.item(i, i) for i in range(min(height, width)))
     if not is_sure and min(height, width) > 2 and abs(height - width) <= 1 and are_zero(diagonal):
@@ -32,13 +36,16 @@ def unnamed_places(grid: Grid, options: ReadOptions, *, is_sure: bool) -> Table 
         return None
     roles = {role: numbers[name] for role, name in named.items() if name}
     table = Table(grid, [None] * width, roles, start, height)
-    is_told = {"x", "y"} <= roles.keys() or {"lat", "lon"} <= roles.keys()
-    if not is_told and not _guess_roles(table):
+    is_told = any(axes <= roles.keys() for axes in COORDINATES)
+    if not is_told and not _guess_degrees(table) and not _guess_roles(table):
         return None
     first = grid.cells.row(start)
-    if not all(is_value(first[roles[axis]]) for axis in ("x", "y", "lat", "lon") if axis in roles):
+    places = [first[j] or "" for role, j in roles.items() if any(role in c for c in COORDINATES)]
+    if not all(
+        is_value(cell) or _ANGLE.fullmatch(cell) or PLAIN_POINT.match(cell) for cell in places
+    ):
         return None
-    if not is_told and width > 2:
+    if not is_told and width > len(places):
         _announce(table)
     if width == 2 and grid.kind != "frame" and grid.cells.row(0) == ("0", "1"):
         other = ("a place", "put the header x,y above it") if start else ("a header", "delete it")
@@ -76,6 +83,23 @@ def _has_default_header(grid: Grid) -> bool:
     if len(names) > 2:
         return not are_default(grid.cells.to_series(0).to_list())
     return all(column[1:].str.contains("[.,]").all() for column in grid.cells)
+
+
+def _guess_degrees(table: Table) -> bool:
+    """Places that show what they are, in one cell or with hemispheres, and a label beside them."""
+    first = enumerate(table.grid.cells.row(table.start))
+    free = {j: cell or "" for j, cell in first if j not in table.roles.values()}
+    found = [("point", j) for j, cell in free.items() if PLAIN_POINT.match(cell)] or [
+        ("lat" if set(cell) & set("NS") else "lon", j)
+        for j, cell in free.items()
+        if _ANGLE.fullmatch(cell) and set(cell) & set("NSEW")
+    ]
+    if sorted(role for role, _ in found) not in (["point"], ["lat", "lon"]):
+        return False
+    table.roles.update(found)
+    if others := [j for j in free if j not in table.roles.values()]:
+        table.roles.setdefault("label", others[0])
+    return True
 
 
 def _guess_roles(table: Table) -> bool:
@@ -131,4 +155,5 @@ def _announce(table: Table) -> None:
     )
     note = f"it has no header, so its first row was read as {first}"
     advice = f"To change that, add a header or number the columns, as in {example}"
-    warn(grid.source, f"{note}. {advice}; degrees take --lat-column and --lon-column")
+    degrees = "; degrees take --lat-column and --lon-column" if "x" in roles else ""
+    warn(grid.source, f"{note}. {advice}{degrees}")

@@ -7,7 +7,7 @@ import numpy as np
 from ptsp_solver import Metric
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.headerless import unnamed_places
 from ptsp_sql._formats.matrices import checks
@@ -26,12 +26,12 @@ from ptsp_sql._formats.table_kinds import as_distances, evident_matrix, wants_pl
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
 from ptsp_sql._formats.tables.headers import CUSTOMERS
+from ptsp_sql._formats.tables.json_tables import is_object
 from ptsp_sql._formats.tables.labels import numbered
 from ptsp_sql._formats.tables.numbers import Floats, check_range
 from ptsp_sql._formats.tables.sources import (
     Source,
     as_grid,
-    is_object,
     is_table_or_file,
     read_with,
     stem,
@@ -113,7 +113,9 @@ def _read_source(
         )
         if isinstance(found, Matrix):
             is_profit = is_text and wanted is not Metric.EXPLICIT
-            if is_profit and wanted is None:
+            # Distances are seldom 0 beside the diagonal, as many of LOLIB's profits are.
+            n, zeros = len(found.values), np.count_nonzero(found.values == 0)
+            if is_profit and wanted is None and (n < 20 or zeros - n < n * n / 50):
                 warn(
                     found.source,
                     "read as LOLIB profits. If they are distances, use --metric explicit",
@@ -144,7 +146,12 @@ def _from_tsplib(
 def _from_list(grid: Grid, options: ReadOptions) -> Read:
     """The customers that go with a matrix, who need no coordinates."""
     table = find_table(grid, CUSTOMERS, options, *COORDINATES, {"label"})
-    if table is None:
+    table = table or find_table(grid, CUSTOMERS, options, {"probability"}, {"depot"})
+    if table is None and grid.cells.width == 1 and grid.kind != "frame":
+        cause = f"if {shown(grid.cells.item(0, 0))} is a header, name it with --label-column"
+        advice = "If it is a customer, put the header 'customer' above it"
+        raise NoTableError(grid.source, f"{cause}. {advice}", grid.place(0))
+    if table is None or not any(need <= table.roles.keys() for need in (*COORDINATES, {"label"})):
         raise no_header(grid, "one of labels (--label-column)")
     return grid.source, read_customers(table, None, options)
 

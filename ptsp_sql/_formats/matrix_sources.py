@@ -3,25 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import polars as pl
+
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.matrices import checks
 from ptsp_sql._formats.matrices.detection import plain_layout, why_no_square
-from ptsp_sql._formats.matrices.json_objects import read_object
 from ptsp_sql._formats.matrices.labelled import Matrix, Meaning, matched
-from ptsp_sql._formats.matrices.layout import recurring_layout
 from ptsp_sql._formats.matrices.lolib import is_lolib, read_lolib
 from ptsp_sql._formats.matrices.long import pairs_header, read_long, unnamed_pairs
-from ptsp_sql._formats.matrices.routers import note_other_places
+from ptsp_sql._formats.matrices.names import are_default
+from ptsp_sql._formats.matrices.recurring import recurring_layout
+from ptsp_sql._formats.matrices.routers import note_other_places, read_reply
 from ptsp_sql._formats.matrices.square import read_square
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
 from ptsp_sql._formats.tables.headers import PAIRS
+from ptsp_sql._formats.tables.json_tables import is_object, read_json
 from ptsp_sql._formats.tables.labels import numbered
 from ptsp_sql._formats.tables.numbers import Floats
-from ptsp_sql._formats.tables.sources import Source, as_grid, is_object, is_table_or_file, read_with
+from ptsp_sql._formats.tables.sources import Source, as_grid, is_table_or_file, read_with
 from ptsp_sql._formats.tables.table import no_header, table_under
 from ptsp_sql._formats.tsplib.reader import read_tsplib
 from ptsp_sql._formats.tsplib.syntax import is_tsplib
@@ -40,7 +43,7 @@ def read_distances(source: Source, data: InstanceData, options: ReadOptions) -> 
     """A distance matrix in the order of an instance's nodes, with a zero diagonal."""
     matrix, labels = read_matrix(source, "distance", data.labels, options), data.labels
     quiet = matrix.source == ARRAY and labels == numbered(len(labels))
-    order = matched(matrix, labels, "distance", options, quiet=quiet)
+    order = matched(matrix, _keys(matrix, data), "distance", options, quiet=quiet)
     if matrix.places is not None and data.coordinates is not None and data.geographic:
         note_other_places(matrix.source, matrix.places, data.coordinates, labels)
     # Messages call the nodes what the customer list does.
@@ -48,6 +51,24 @@ def read_distances(source: Source, data: InstanceData, options: ReadOptions) -> 
     for label, node in zip(labels, order, strict=True):
         names[node] = label
     return checks.distances(matrix._replace(labels=names), options, order)
+
+
+def _keys(matrix: Matrix, data: InstanceData) -> Sequence[str]:
+    """The labels, or if the matrix has none of those, another column that it knows them by."""
+    own = set(matrix.labels or ())
+    if (
+        data.extra is not None
+        and own.isdisjoint(data.labels)
+        and not are_default(matrix.labels or ())
+    ):
+        for name, column in data.extra.select(pl.col(pl.String)).to_dict(as_series=False).items():
+            if len(own.intersection(column)) == len(column):
+                note = (
+                    f"matched it to the customers' column {shown(name)}, since it has those names"
+                )
+                warn(matrix.source, f"{note}. --label-column makes them the labels too")
+                return column
+    return data.labels
 
 
 def read_matrix(
@@ -69,7 +90,8 @@ def read_matrix(
 def opened(loaded: Text | Grid, options: ReadOptions) -> tuple[Matrix | Grid, ReadOptions]:
     """The matrix if the format itself says so, or else a grid and the options that apply to it."""
     if isinstance(loaded, Text) and is_object(loaded):
-        return read_object(loaded, options), replace(options, matrix_labels=None)
+        found = read_reply(loaded, options.value_column) or read_json(loaded, options.matrix_labels)
+        return found, replace(options, matrix_labels=None)
     if isinstance(loaded, Text) and is_lolib(loaded):
         return read_lolib(loaded), options
     return as_grid(loaded, options), options

@@ -1,5 +1,6 @@
 """An order history: a customer and a date on each row, or a column for each date."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -11,7 +12,7 @@ from ptsp_sql._formats.tables.dates import are_dates, local_dates
 from ptsp_sql._formats.tables.filters import filtered
 from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
 from ptsp_sql._formats.tables.headers import ORDERS
-from ptsp_sql._formats.tables.label_column import Known
+from ptsp_sql._formats.tables.label_column import Column, Known
 from ptsp_sql._formats.tables.labels import column_fault, table_labels
 from ptsp_sql._formats.tables.matching import known_labels, respelt, with_usable_label_column
 from ptsp_sql._formats.tables.roles import Header
@@ -45,7 +46,9 @@ def read_orders(
 def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
     options = with_usable_label_column(grid, options, known)
     header = find_header(grid, ORDERS, options, {"label", "date"})
-    header = header or (_header_over_dates(grid, options, known) if known else None)
+    # A row with a date in it is an order, whatever its other cells say.
+    if known and (not header or any(are_dates(_as_dates(grid.cells.row(header[0]))))):
+        header = _header_over_dates(grid, options, known) or header
     dated = None if header or options.date_column else _first_row_with_dates(grid)
     if dated and len(dated[1]) > 1:
         return _by_columns(grid, *dated, options, known)
@@ -104,6 +107,15 @@ def _first_row_with_dates(grid: Grid) -> tuple[int, list[int]] | None:
     )
 
 
+def _customers_lead(grid: Grid, row: int, days: list[int], known: Known) -> bool:
+    """Whether they stand before the dates. Row numbers and totals match numbers by chance."""
+    names = grid.cells.row(row)
+    others = (Column(j, names[j], c[row + 1 :]) for j, c in enumerate(grid.cells) if j not in days)
+    matching = [column for column in others if known.count(column.cells)]
+    named = [c for c in matching if c.is_id_like or not c.is_numeric]
+    return any(c.position < days[0] and not (c.is_index and named) for c in matching)
+
+
 def _by_columns(
     grid: Grid, row: int, columns: list[int], options: ReadOptions, known: Known
 ) -> pl.DataFrame:
@@ -111,8 +123,7 @@ def _by_columns(
     names, spellings = grid.cells.row(row), {"label": ORDERS["label"]}
     header = find_header(grid, spellings, options, {"label"})
     roles = header[1] if header and header[0] == row else {}
-    # After the customers, a total beside the dates may match numbered labels by chance.
-    leads = any(known.count(column[row + 1 :]) for column in grid.cells[:, : columns[0]])
+    leads = _customers_lead(grid, row, columns, known)
     beside = range(columns[0], len(names)) if leads and not roles else columns
     days = {f"day {j}": j for j in beside}
     table = table_under(grid, (row, roles | days), spellings, options, known)
@@ -120,9 +131,14 @@ def _by_columns(
         table.roles.setdefault("label", 0)
     table = _kept_rows(table, options)
     used = {*columns, table.roles["label"]}
-    after = [name for j, name in enumerate(names) if j > columns[0] and j not in used]
-    if after:
-        warn(grid.source, f"left out the columns {listed(after)}, whose headers are no dates")
+    # Before the dates stand the customer's own columns, but one with digits may be a mistyped day.
+    others = [
+        name
+        for j, name in enumerate(names)
+        if j not in used and (j > columns[0] or re.search(r"\d.*\d", name or ""))
+    ]
+    if others:
+        warn(grid.source, f"left out the columns {listed(others)}, whose headers are no dates")
     dates = local_dates(
         grid.source,
         _as_dates(names)[columns],

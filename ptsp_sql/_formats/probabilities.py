@@ -71,11 +71,16 @@ def _find(grid: Grid, options: ReadOptions, known: Known) -> Table:
     if header := find_header(grid, spellings, options, {"probability"}):
         table = table_under(grid, header, spellings, options, known)
     else:
+        top, height = grid.cells.row(0), grid.cells.height
+        # pandas writes a series without a name under the header 0.
+        start = int(
+            (top == (None, "0") and height > 1) or (top, height) == (("0",), len(known) + 1)
+        )
         first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
-        if width > 2 or grid.kind == "frame" or not are_numbers(first)[0]:
+        if width > 2 or (grid.kind == "frame" and not start) or not are_numbers(first)[0]:
             raise no_header(grid, "one of probabilities (--probability-column)")
-        # pandas writes a series without a name under the header ",0".
-        start = int(grid.cells.row(0) == (None, "0") and grid.cells.height > 1)
+        if start and width == 1:
+            warn(grid.source, "it has a row too many, so its first, 0, was taken for a header")
         table = Table(grid, [None] * width, {"probability": width - 1}, start, grid.cells.height)
     if "label" not in table.roles and width == 2:
         j = table.roles["label"] = 1 - table.roles["probability"]

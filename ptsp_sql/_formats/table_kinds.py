@@ -8,9 +8,10 @@ from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.matrices.detection import plain_layout
 from ptsp_sql._formats.matrices.entries import is_word
 from ptsp_sql._formats.matrices.labelled import Matrix
-from ptsp_sql._formats.matrices.layout import Layout, recurring_layout
+from ptsp_sql._formats.matrices.layout import Layout
 from ptsp_sql._formats.matrices.long import pairs_header, unnamed_pairs
 from ptsp_sql._formats.matrices.names import are_default, are_made_up
+from ptsp_sql._formats.matrices.recurring import recurring_layout
 from ptsp_sql._formats.matrices.square import read_square
 from ptsp_sql._formats.matrix_sources import grid_matrix
 from ptsp_sql._formats.places.customers import COORDINATES

@@ -27,7 +27,7 @@ from ptsp_sql._solving.arguments import (
     resolve_tour,
     solver_errors,
 )
-from ptsp_sql._solving.column_choices import options_for
+from ptsp_sql._solving.column_choices import options_for, remember_choices
 from ptsp_sql._store.database.location import Db
 
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
@@ -84,6 +84,7 @@ def replay(
         tours["current"] = resolve_tour(db, plan.instance, current, options, plan.depot)
     placed = _formats.read_orders(orders, options_for(plan.instance, options), data.labels)
     history = build_history(source, placed, data.labels, plan.depot, period).on(period.weekdays)
+    remember_choices(db, plan.instance, options)
     n, real = len(data.labels), Visits(len(history.days), history.day, history.node)
     model = plan.scenario or ScenarioRecord.of(
         data, np.bincount(real.node, minlength=n) / real.days, plan.depot

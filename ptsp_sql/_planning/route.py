@@ -27,7 +27,7 @@ from ptsp_sql._planning.legs import Visits, driven_legs
 from ptsp_sql._planning.period import DateLike, as_date, day_number
 from ptsp_sql._planning.planned_tour import leg_lengths, resolve_plan
 from ptsp_sql._solving.arguments import Inputs, InstanceLike, Probabilities, ScenarioLike, TourLike
-from ptsp_sql._solving.column_choices import options_for
+from ptsp_sql._solving.column_choices import options_for, remember_choices
 from ptsp_sql._solving.output_paths import check_target
 from ptsp_sql._store.database.location import Db
 
@@ -99,6 +99,7 @@ def route(
         if not skip_unknown:
             raise InputError(source, f"{cause}. To route the others, use --skip-unknown")
         warn(source, f"{cause}; left out")
+    remember_choices(db, plan.instance, options)
     nodes = positions.drop_nulls().to_numpy()
     nodes = nodes[nodes != plan.depot]
     if not len(nodes):

@@ -12,10 +12,10 @@ from ptsp_sql._model.errors import InputError, StoreError
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.instance import InstanceData, InstanceRecord, SourceFile
 from ptsp_sql._model.text import printable
-from ptsp_sql._store.access import reading
+from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.database.location import Db, real_path, store_path
 from ptsp_sql._store.database.session import Session
-from ptsp_sql._store.records.instances import file_options, load_choices
+from ptsp_sql._store.records.instances import add_instance, file_options, load_choices
 
 _PLACES = [{"x_column", "y_column"}, {"lat_column", "lon_column"}, {"point_column", "point_order"}]
 _OF_FILE = ["label_column", "probability_column", "depot_column", "from_column", "to_column"]
@@ -68,6 +68,20 @@ def with_choices(record: InstanceRecord, options: ReadOptions) -> InstanceRecord
     chosen += [*record.choices, ("label_column", record.data.label_column)]
     kept = (pair for pair in chosen if pair[1] and printable(pair[1]) == pair[1])
     return replace(record, choices=tuple(dict.fromkeys(kept)))
+
+
+def remember_choices(db: Db, record: InstanceRecord, options: ReadOptions) -> None:
+    """For a command that stores nothing else. It doesn't wait for a store that is held."""
+    if not any(getattr(options, name) for name in _OF_INSTANCE):
+        return
+    with _store(db) as session:
+        stored = session and session.value(
+            "instances.by_fingerprint", fingerprint=record.fingerprint
+        )
+        if not (session and stored) or load_choices(session, record.fingerprint) == record.choices:
+            return
+    with suppress(StoreError), writing(db, wait=0) as session:
+        add_instance(session, replace(record, file=None))
 
 
 def options_for(record: InstanceRecord, options: ReadOptions) -> ReadOptions:

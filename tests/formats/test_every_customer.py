@@ -22,7 +22,7 @@ LAYOUTS = st.fixed_dictionaries(
     {
         "label": st.sampled_from(["customer", "id", "Name", "SPID", "Firma"]),
         "index": st.sampled_from([None, None, "", "Unnamed: 0", "index"]),
-        "remarks": st.sampled_from([None, "", "ring", "12"]),
+        "remarks": st.sampled_from([None, "", "ring", "12", "Shop"]),
         "title": st.booleans(),
         "separator": st.sampled_from(",;\t"),
         "reversed": st.booleans(),

@@ -152,7 +152,10 @@ def test_filters(file, where, kept):
 
 
 def test_cancelled_orders_and_filters_that_miss_are_pointed_out(file):
-    with pytest.warns(PtspWarning, match="--where 'status!=Cancelled'"):
+    with (
+        pytest.warns(PtspWarning, match="--where 'status!=Cancelled'"),
+        pytest.warns(PtspWarning, match="--where 'qty!=0'"),
+    ):
         read_labels(file(STATUSES))
     with pytest.warns(PtspWarning, match="no row has 'canceled'"):
         read_labels(file(STATUSES), ReadOptions(where="status!=canceled"))

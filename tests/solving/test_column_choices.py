@@ -87,3 +87,14 @@ def test_a_newer_list_is_pointed_out(write):
     assert notes("c-2") == notes(1) == []
     ptsp_sql.import_instance(write("c.csv", old))
     assert notes("c") == []
+
+
+@pytest.mark.parametrize("command", ["route", "replay"])
+def test_route_and_replay_remember_their_columns(write, command):
+    ptsp_sql.import_instance(write("c.csv", CUSTOMERS), options=CHOSEN)
+    orders = write("orders.csv", "who,when\n1,2025-01-06\n")
+    plan = {"tour": ["3", "1", "2"]}
+    day = {"date": "2025-01-06"} if command == "route" else {}
+    chosen = ReadOptions(label_column="who", date_column="when")
+    getattr(ptsp_sql, command)("c", orders, options=chosen, **plan, **day)
+    assert ptsp_sql.route("c", orders, date="2025-01-06", **plan).stops == ["3", "1"]

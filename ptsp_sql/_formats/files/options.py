@@ -30,7 +30,10 @@ class ReadOptions:
     depot_column: str | None = _option("The column that marks the depot.")
     from_column: str | None = _option("The column of origins in a long matrix.")
     to_column: str | None = _option("The column of destinations in a long matrix.")
-    value_column: str | None = _option("The column of distances or profits in a long matrix.")
+    value_column: str | None = _option(
+        "The column of distances or profits in a long matrix, or what to take from a router's "
+        "reply: durations or distances."
+    )
     date_column: str | None = _option("The column of order dates.")
     date_order: str | None = _option("The order of day, month and year.", "dmy", "mdy", "ymd")
     time_zone: str | None = _option("The zone whose days count, such as Europe/Vienna.")
@@ -43,6 +46,7 @@ class ReadOptions:
     tour_numbers: str | None = _option(
         "Whether a tour's numbers are labels, or count the nodes from 0 or 1.", "labels", "0", "1"
     )
+    totals: str | None = _option("Read a last row that looks like totals as a node.", "keep")
     encoding: str | None = _option("The text encoding, such as cp1250.")
     separator: str | None = _option("The character between fields, or 'tab' or 'space'.")
     decimal: str | None = _option("The decimal mark.", ".", ",")
@@ -54,7 +58,9 @@ class ReadOptions:
     triangle: str | None = _option(
         "Read one triangle of a matrix, and mirror it.", "lower", "upper"
     )
-    no_road: str | None = _option("The matrix entry from which on a pair has no road.")
+    no_road: str | None = _option(
+        "The matrix entry that means no road. If it is above 0, so does any larger one."
+    )
     fill: str | None = _option(
         "Give pairs that are missing or have no road their detour.", "detour"
     )

@@ -158,10 +158,14 @@ def _note_zeros(source: str, values: Floats, names: Sequence[str]) -> None:
             warn(source, f"{note}. To mirror the {full} one, use --triangle {full}")
             return
     advice = "If 0 means no road, use --no-road 0 --fill detour"
-    if n > 3 and len(free := np.flatnonzero(~given.any(axis=0) & ~given.any(axis=1))):
-        nodes = listed([names[i] for i in free.tolist()], 10)
-        warn(source, f"every distance to and from {nodes} is 0. Was the place not found?")
-    elif n > 3 and count * 2 <= n * (n - 1):
+    into, out = ~given.any(axis=0), ~given.any(axis=1)
+    is_sparse = count * 2 <= n * (n - 1)
+    for way, free in {"to and from": into & out, "to": into, "from": out}.items():
+        if n > 3 and free.any() and (way == "to and from" or not is_sparse):
+            nodes = listed([names[i] for i in np.flatnonzero(free).tolist()], 10)
+            warn(source, f"every distance {way} {nodes} is 0. Was the place not found?")
+            return
+    if n > 3 and is_sparse:
         warn(source, f"{1 - count / (n * (n - 1)):.0%} of the distances are 0. {advice}")
 
 

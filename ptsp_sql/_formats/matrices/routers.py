@@ -1,11 +1,13 @@
 """The JSON replies of OSRM, Valhalla, openrouteservice and GraphHopper to a matrix request."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ptsp_sql._formats.files import limits
+from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.matrices.labelled import Matrix
 from ptsp_sql._formats.tables.numbers import Floats
@@ -17,8 +19,12 @@ _EARTH_RADIUS = 6_371_000
 """In metres."""
 
 
-def read_reply(source: str, reply: dict[str, Any], wanted: str | None) -> Matrix | None:
+def read_reply(text: Text, wanted: str | None) -> Matrix | None:
     """The reply's durations, or what --value-column has `wanted`. None if it is no reply."""
+    try:
+        source, reply = text.source, json.loads(text.content)
+    except (ValueError, RecursionError):
+        return None
     try:
         # GraphHopper's batch service wraps the same reply.
         reply = reply["solution"] if isinstance(reply.get("solution"), dict) else reply

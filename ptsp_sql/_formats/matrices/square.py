@@ -1,6 +1,5 @@
 """A matrix laid out as a square or a triangle, with labels on two sides, one or none."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,13 +15,12 @@ from ptsp_sql._formats.matrices.layout import Layout
 from ptsp_sql._formats.matrices.names import are_default, are_made_up, key, keys
 from ptsp_sql._formats.tables.labels import check_distinct, clean_labels
 from ptsp_sql._formats.tables.numbers import Fault
+from ptsp_sql._formats.tables.other_rows import TOTAL
 from ptsp_sql._model.errors import InputError
-
-_TOTAL = re.compile(r"(grand ?)?totals?:?|sum:?|summe:?|gesamt\w*:?|all", re.IGNORECASE)
 
 
 def read_square(layout: Layout, options: ReadOptions) -> Matrix:
-    layout = _without_totals(layout)
+    layout = layout if options.totals else _without_totals(layout)
     grid, height = layout.grid, len(layout.rows)
     limits.check_matrix_size(grid.source, layout.size)
     labels, nodes = _labels(layout, is_stated=options.matrix_labels == "both")
@@ -62,7 +60,7 @@ def read_square(layout: Layout, options: ReadOptions) -> Matrix:
 def _without_totals(layout: Layout) -> Layout:
     """A node may be called Total, but then it has a row and a column, which meet in a zero."""
     row, column = (
-        bool(names) and len(names) > 2 and bool(_TOTAL.fullmatch(names[-1] or ""))
+        bool(names) and len(names) > 2 and bool(TOTAL.fullmatch(names[-1] or ""))
         for names in (layout.side_names, layout.top_names)
     )
     if not (layout.side_names and layout.top_names) or not (row or column):
@@ -74,7 +72,7 @@ def _without_totals(layout: Layout) -> Layout:
         return layout
     what = " and ".join(["row"] * row + ["column"] * column)
     name = (layout.side_names if row else layout.top_names)[-1]
-    note = f"left out the {what} {shown(name)} as totals. If that is a node, rename it"
+    note = f"left out the {what} {shown(name)} as totals. If that is a node, use --totals keep"
     return replace(
         layout,
         rows=layout.rows[: len(layout.rows) - row],

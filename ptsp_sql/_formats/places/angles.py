@@ -107,5 +107,6 @@ def _order(table: Table, first: pl.Series, wanted: Metric | None) -> str:
     is_large = (first.cast(pl.Float64, strict=False).abs() > 360).sum() * 2 > len(first)
     order = "xy" if is_large else "lonlat" if is_wkt else "latlon"
     meaning = {"xy": "x and y", "lonlat": "longitude, latitude", "latlon": "latitude, longitude"}
-    warn(table.grid.source, f"read {shown(name)} as {meaning[order]}. --point-order overrides that")
+    what = shown(name) if name else "the places"
+    warn(table.grid.source, f"read {what} as {meaning[order]}. --point-order overrides that")
     return order

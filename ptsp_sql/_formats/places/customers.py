@@ -122,8 +122,8 @@ def _labels(table: Table) -> list[str]:
     if (j := table.roles.get("label")) is None:
         return numbered(len(table))
     labels = table_labels(table, j)
-    has_others = len(table.names) > len(table.roles)
-    advice = ". If another column holds the labels, use --label-column" if has_others else ""
+    others = [name for k, name in enumerate(table.names) if name and k not in table.roles.values()]
+    advice = f". If the labels are in one of {listed(others)}, use --label-column" * bool(others)
     check_distinct(labels, column_fault(table, j), advice)
     return labels.to_list()
 

@@ -17,6 +17,8 @@ _FAR = 10
 """A place is far at this many times the others' reach from their centre."""
 _SUSPECT = 2
 """The same, for a place that is at 0, 0 or fits the others once it is swapped."""
+_REGION_DEGREES = 1.5
+"""In a square of this size no place can be far, which spares measuring them."""
 _SAMPLE = 10_000
 
 
@@ -36,7 +38,7 @@ def note_odd_places(
         verb = "lies" if len(names) == 1 else "lie"
         warn(source, f"{listed(names, 10)} {verb} far from all the other places. {cause}")
     if may_be_degrees and _look_like_degrees(points[~far] if far.any() else points):
-        both = "--lat-column and --lon-column"
+        both = "--lat-column and --lon-column, with the columns' names or numbers"
         fits = np.abs(points[:, 1]).max() <= 90
         advice = f"--metric haversine if x is the longitude, or else {both}" if fits else both
         note = "x and y look like degrees, but are measured as a plane (--metric euclidean)"
@@ -53,6 +55,8 @@ def _far_in_plane(points: Floats) -> Mask:
 
 
 def _far_on_earth(points: Floats) -> Mask:
+    if max(map(np.ptp, points.T)) < _REGION_DEGREES:
+        return np.zeros(len(points), dtype=bool)
     suspects = np.count_nonzero(points, axis=1) == 0
     places = _in_space(points)
     crowd = places[~suspects]

@@ -23,6 +23,7 @@ _MONTHS = (
     *("january januar", "february februar", "march märz mrz", "april", "may mai", "june juni"),
     *("july juli", "august", "september", "october oktober", "november", "december dezember"),
 )
+_DAY_MS = 86_400_000
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)
 """Spreadsheets' day numbers from 1954 to 2119."""
@@ -131,6 +132,9 @@ def _readings(text: str, order: str | None) -> Readings:
     text = _WEEKDAY.sub("", text[:60].lower())
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _SERIALS:
         return {"any": _SERIAL_ZERO + datetime.timedelta(int(text[:5]))}
+    if re.fullmatch(r"[0-9]{12,13}", text) and int(text) % _DAY_MS == 0:
+        # pandas writes a date to JSON as the milliseconds since 1970.
+        return {"any": datetime.date(1970, 1, 1) + datetime.timedelta(int(text) // _DAY_MS)}
     parts: dict[str, tuple[str, str, str]] = {}
     if re.fullmatch(r"\d{8}(t\d{4,6}z?)?", text):
         parts["any"] = text[:4], text[4:6], text[6:8]

@@ -5,6 +5,7 @@ import html
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -20,7 +21,7 @@ from ptsp_sql._model.errors import InputError
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _DECLARED = re.compile(r'"?sep=([\t -~])"?[ \t]*\n', re.IGNORECASE)
 _MARKDOWN = re.compile(r"\s*\|.*\n[ \t]*\|[ :|]*-[-:| ]*(\n|$)")
-_QUOTED = re.compile(r'"[^"]*"')
+_ONE_FIELD = re.compile(r'"[^"]*"|POINT ?Z? ?\([^()\n]*\)')
 _LINE = re.compile(r"[^\n]+")
 _ONE_COLUMN = "\x1f"
 
@@ -57,7 +58,36 @@ def read_delimited(text: Text, options: ReadOptions) -> Grid:
             cells = _cells(source, content, separator, _width(content, separator))
     trim = '""' in content or any(c in content for c in BLANKS if c not in {"\n", separator})
     trim = trim or numbers is not None or (separator in BLANKS and '"' in content)
-    return make_grid(source, cells, "text", row_numbers=numbers, separator=separator, trim=trim)
+    grid = make_grid(source, cells, "text", row_numbers=numbers, separator=separator, trim=trim)
+    return _with_corner(grid) if _has_row_names(content, separator) else grid
+
+
+def _has_row_names(content: str, separator: str) -> bool:
+    """R's write.table quotes the header and each row's name, and gives those names no header."""
+    if not content.startswith('"'):
+        return False
+    header, *rows = _LINE.findall(_ONE_FIELD.sub('"', content[: 2**20]))[:TOP_ROWS]
+    fields = header.split(separator)
+    return (
+        set(fields) == {'"'}
+        and bool(rows)
+        and all(
+            row.startswith('"') and row.count(separator) == len(fields) for row in rows[:-1] or rows
+        )
+    )
+
+
+def _with_corner(grid: Grid) -> Grid:
+    """The header moved to the right, to where write.csv has it."""
+    names, side = grid.cells.row(0), grid.cells.to_series()[1:]
+    if names[-1] is not None or not side.is_unique().all():
+        return grid
+    # Row numbers, or the square of a matrix, leave no doubt.
+    if not side.str.contains(r"^\d+$").all() and len(side) != len(names) - 1:
+        note = "its header is one name short, so its first column was read as R's row names"
+        warn(grid.source, f"{note}. If it is the last column that lacks a name, add one")
+    header = pl.DataFrame([(None, *names[:-1])], schema=grid.cells.schema, orient="row")
+    return replace(grid, cells=pl.concat([header, grid.cells[1:]]))
 
 
 def line_grid(text: Text) -> Grid:
@@ -83,7 +113,7 @@ def _cells(source: str, content: str, separator: str, width: int) -> pl.DataFram
 
 def _detect(content: str) -> str:
     """The mark that splits the most lines into the same number of fields."""
-    sample = _QUOTED.sub("q", content[: 2**20])
+    sample = _ONE_FIELD.sub("q", content[: 2**20])
     lines = [line for line in _LINE.findall(sample)[: 2 * TOP_ROWS] if line.strip()]
 
     numeric = sum(line.rstrip()[-1].isdigit() for line in lines) > max(1, len(lines) - 3)

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import shlex
 from dataclasses import replace
 
 import polars as pl
@@ -12,11 +13,14 @@ from ptsp_sql._formats.tables.headers import normal
 from ptsp_sql._formats.tables.numbers import parse_numbers
 from ptsp_sql._formats.tables.table import Table
 from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.text import printable
 
 _CONDITION = re.compile(r"(.+?)(!=|<>|<=|>=|==?|<|>)(.*)", re.DOTALL)
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _STATUS = re.compile(r"status|state$|stav")
-_CANCELLED = r"(?i)^(cancel|storn|void|annul)"
+_CANCELLED = r"(?i)^(is)?(cancel|storn|void|annul)"
+_YES = r"(?i)^(1([.,]0+)?|true|t|yes|y|x|ja|wahr)$"
+_AMOUNTS = {"quantity", "qty", "menge"}
 
 
 def filtered(table: Table, options: ReadOptions) -> Table:
@@ -52,12 +56,24 @@ def _meets(table: Table, condition: str, options: ReadOptions) -> pl.Series:
         values = parse_numbers(cells, table.grid, options, lambda why, k: table.error(why, k, j))
         return pl.Series(_COMPARISONS[sign](values, bound))
     texts = _comparable(cells)
-    wanted = _comparable(pl.Series([part.strip().strip("'\"") for part in value.split(",")]))
+    wanted = _comparable(pl.Series(_values(value, texts)))
     if absent := [text for text in wanted if text not in texts]:
         has = listed(cells.drop_nulls().unique(maintain_order=True).to_list())
         warn(table.grid.source, f"--where: no row has {listed(absent)} in {shown(name)}: {has}")
     found = texts.is_in(wanted.implode())
     return found if sign.startswith("=") else ~found
+
+
+def _values(text: str, texts: pl.Series) -> list[str]:
+    """The values between commas. A comma stays where the column has a value that holds it."""
+    parts, values = text.split(","), []
+    while parts:
+        joined = [",".join(parts[:k]).strip().strip("'\"") for k in range(len(parts), 0, -1)]
+        found = _comparable(pl.Series(joined[:-1], dtype=pl.String)).is_in(texts.implode())
+        k = [*found, True].index(True)
+        values.append(joined[k])
+        parts = parts[len(parts) - k :]
+    return values
 
 
 def _comparable(cells: pl.Series) -> pl.Series:
@@ -67,10 +83,19 @@ def _comparable(cells: pl.Series) -> pl.Series:
 
 
 def _note_cancelled(table: Table) -> None:
+    """Point out rows that seem to be no visits: by a status, a flag or a quantity of 0."""
     for j, name in enumerate(table.names):
-        if name and _STATUS.search(normal(name)):
-            cells = table.column(j)
-            if len(words := cells.filter(cells.str.contains(_CANCELLED))):
-                option = shown(f"{name}!={','.join(words.unique(maintain_order=True)[:3])}")
-                note = f"{len(words):,} cancelled orders count as visits"
-                warn(table.grid.source, f"{note}. To leave them out, use --where {option}")
+        key, cells = normal(name or ""), table.column(j)
+        if key in _AMOUNTS:
+            amounts = cells.cast(pl.Float64, strict=False)
+            odd, what = cells.filter(amounts <= 0), "orders of no quantity"
+        elif (is_flag := re.match(_CANCELLED, key)) or _STATUS.search(key):
+            odd = cells.filter(cells.str.contains(_YES if is_flag else _CANCELLED))
+            what = "cancelled orders"
+        else:
+            continue
+        if len(odd):
+            values = ",".join(odd.unique(maintain_order=True)[:10])
+            option = shlex.quote(printable(f"{name}!={values}"))
+            note = f"{what} count as visits: {len(odd):,}"
+            warn(table.grid.source, f"{note}. To leave them out, use --where {option}")

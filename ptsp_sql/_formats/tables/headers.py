@@ -11,6 +11,8 @@ _OWNERS = ["customer", "cust", "client", "node", "stop", "location", "site", "st
 _KEYS = [owner + key for owner in _OWNERS for key in ("id", "no", "nr", "number", "code", "label")]
 _NAMES = [*_OWNERS, "kunde", *(owner + "name" for owner in _OWNERS), "account", "name"]
 _NAMES += ["city", "town", "place", "point", "customers", "clients", "kunden"]
+SHARED_NAMES = {"city", "town", "place", "location"}
+"""Usual headers of labels, which may also stand over what several customers have in common."""
 
 IDS = ["label", *_KEYS, "kundennummer", "kundennr", "accountid", "id"]
 LABEL = [*IDS, "code", *_NAMES]

@@ -2,15 +2,17 @@
 
 import json
 import re
+from collections import Counter
 from typing import Any
 
 import polars as pl
 
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
-from ptsp_sql._formats.files.messages import warn
+from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.tables.grid import Grid, from_frame
 from ptsp_sql._formats.tables.headers import FEATURE_ID
+from ptsp_sql._formats.tables.json_objects import object_rows
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.text import cell_text
 
@@ -21,10 +23,15 @@ def is_json(text: Text) -> bool:
     return bool(_START.match(text.content))
 
 
-def read_json(text: Text) -> Grid:
+def is_object(text: Text) -> bool:
+    """Whether the text is a JSON object other than GeoJSON."""
+    return bool(re.match(r'\s*\{\s*"', text.content)) and '"Feature' not in text.content
+
+
+def read_json(text: Text, side: str | None = None) -> Grid:
+    """`side` says where the outer keys of a matrix stand."""
     try:
-        # Numbers stay as typed, since they may be labels.
-        rows = _rows(text.source, json.loads(text.content, parse_int=str, parse_float=str))
+        rows = _rows(text.source, _parsed(text), side)
         names = list(dict.fromkeys(name for row in rows for name in row))
         limits.check_table_size(text.source, len(rows), len(names))
         columns = {name: [cell_text(row.get(name)) for row in rows] for name in names}
@@ -32,18 +39,39 @@ def read_json(text: Text) -> Grid:
     except json.JSONDecodeError as error:
         raise InputError(text.source, f"bad JSON: {error.msg}", f"line {error.lineno}") from None
     except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
-        cause = "JSON must be an array of rows or labels, an object with a tour, or GeoJSON points"
+        cause = "JSON must be an array of rows or labels, an object that holds a table, or GeoJSON"
         raise InputError(text.source, cause) from None
     return from_frame(text.source, frame)
 
 
-def _rows(source: str, value: Any) -> list[dict[str, Any]]:
-    if isinstance(value, dict) and ("features" in value or value.get("type") == "Feature"):
-        return _feature_rows(source, value.get("features", [value]))
-    items = value["tour"] if isinstance(value, dict) else value
-    if not isinstance(items, list):
-        raise TypeError
-    return [_row(item) for item in items]
+def _parsed(text: Text) -> Any:
+    """One value, or a list of those on separate lines."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(members := dict(pairs)) < len(pairs):
+            name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(text.source, f"an object has the key {shown(name)} twice")
+        return members
+
+    # Numbers stay as typed, since they may be labels. Only an outer object's keys can be such.
+    hook = without_repeats if is_object(text) else None
+    decode = json.JSONDecoder(parse_int=str, parse_float=str, object_pairs_hook=hook).decode
+    try:
+        return decode(text.content)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data" or error.colno > 1:
+            raise
+        return decode("[" + re.sub(r"(?<=[\]}])(?=[ \t]*\n\s*[\[{])", ",", text.content) + "]")
+
+
+def _rows(source: str, value: Any, side: str | None) -> list[dict[str, Any]]:
+    if isinstance(value, dict):
+        if "features" in value or value.get("type") == "Feature":
+            return _feature_rows(source, value.get("features", [value]))
+        value = object_rows(source, value, side)
+    elif value and all(isinstance(item, dict) and item.get("type") == "Feature" for item in value):
+        return _feature_rows(source, value)
+    return [_row(item) for item in value]
 
 
 def _feature_rows(source: str, features: list[dict[str, Any]]) -> list[dict[str, Any]]:

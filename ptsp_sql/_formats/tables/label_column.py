@@ -9,12 +9,13 @@ from typing import NamedTuple
 import polars as pl
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
-from ptsp_sql._formats.tables.headers import FEATURE_ID, IDS, is_index_name, normal
+from ptsp_sql._formats.tables.headers import FEATURE_ID, IDS, SHARED_NAMES, is_index_name, normal
 
 _SAMPLE = 2000
 """Rows that are enough to tell which column matches an instance."""
 _ID_LIKE = re.compile(
-    r"(?!order|invoice|product|item|route|vehicle).*(id|ref|key|nummer|nr)|no|num|number"
+    r"(?!order|invoice|product|item|route|vehicle|.*(paid|valid|grid)$)"
+    r".*(id|ref|key|nummer|nr)|no|num|number"
 )
 
 
@@ -151,12 +152,15 @@ def matching_column(
 
 def naming_column(source: str, usual: Sequence[Column], others: Sequence[Column]) -> Column | None:
     """The column whose values become a new instance's labels. None numbers the nodes."""
-    is_alone = len(usual) == 1 and not any(c.is_id_like for c in others)
+    # Beside a town, a column of words under any header may be the customer's name.
+    is_town = bool(usual) and all(normal(c.name or "") in SHARED_NAMES for c in usual)
+    is_alone = len(usual) == 1 and not is_town and not any(c.is_id_like for c in others)
     if is_alone or (usual and normal(usual[0].name or "") in IDS and usual[0].is_distinct):
         return usual[0]
     distinct = [c for c in others if c.is_distinct]
     ids = sorted((c for c in distinct if c.is_id_like), key=lambda c: c.name != FEATURE_ID)
     if usual:
+        ids += [c for c in distinct if is_town and c.name and not (c.is_numeric or c.is_id_like)]
         best = next((c for c in [*usual, *ids] if c.is_distinct), usual[0])
         rivals = [c for c in [*usual, *ids] if c is not best]
         if best is not usual[0]:

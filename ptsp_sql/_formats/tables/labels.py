@@ -35,6 +35,9 @@ def table_labels(table: Table, j: int) -> pl.Series:
 
 
 def check_distinct(labels: pl.Series, fault: Fault, advice: str = "") -> None:
+    # Counting hashes is the quicker way to see that nothing repeats.
+    if labels.hash().n_unique() == len(labels):
+        return
     if (row := first_true(~labels.is_first_distinct())) is not None:
         raise fault(f"the label {shown(labels[row])} is repeated{advice}", row)
 

@@ -8,21 +8,21 @@ import polars as pl
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.tables.grid import Grid
-from ptsp_sql._formats.tables.label_column import UNKNOWN, Known
+from ptsp_sql._formats.tables.label_column import Known
 
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+TOTAL = re.compile(r"((grand ?|sub)?totals?|sum|summe|gesamt\w*|all):?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[]\D*[)\]]|[-%°$€£]|deg(rees)?|k?m|mi(les)?|min(s|utes)?|s(ec|econds)?|h|units?|text",
     re.IGNORECASE,
 )
-NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*%?")
+_NUMBER = re.compile(r"[-+]?\d")
 
 
 def note_rows_above(grid: Grid, header: int, roles: dict[str, int]) -> None:
     """A title fills few of the columns. A row that fills more may hold a customer."""
     for row, cells in enumerate(grid.cells.head(header).rows()):
         filled = [cell for j in roles.values() if (cell := cells[j])]
-        has_number = len(roles) == 1 or any(map(NUMBER.match, filled))
+        has_number = len(roles) == 1 or any(map(_NUMBER.match, filled))
         if filled and len(filled) >= min(len(roles.keys() - {"depot", "metric"}), 3) and has_number:
             _note_left_out(grid, row, "which stands above the header")
 
@@ -53,7 +53,7 @@ def is_units(row: Sequence[str | None]) -> bool:
     return len(row) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
 
 
-def ends_in_totals(grid: Grid, start: int, known: Known = UNKNOWN) -> bool:
+def ends_in_totals(grid: Grid, start: int, label: int | None, known: Known) -> bool:
     """Whether the last row sums those from `start` on, which a warning then says.
 
     A customer may be called Total, so the word alone isn't enough.
@@ -62,8 +62,10 @@ def ends_in_totals(grid: Grid, start: int, known: Known = UNKNOWN) -> bool:
     if body.height < 2:
         return False
     last = {j: cell for j, cell in enumerate(body.row(-1)) if cell}
-    title = next((j for j, cell in last.items() if _TOTAL.fullmatch(cell)), None)
+    title = next((j for j, cell in last.items() if TOTAL.fullmatch(cell)), None)
     if title is None or body.width == 1 or last[title] in known:
+        return False
+    if label is not None and last.get(label) in known:
         return False
     for j in last.keys() - {title}:
         cells = body.to_series(j).str.replace(",", ".").str.strip_suffix("%")
@@ -72,5 +74,6 @@ def ends_in_totals(grid: Grid, start: int, known: Known = UNKNOWN) -> bool:
             if not np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
                 return False
     place = grid.place(grid.cells.height - 1)
-    warn(grid.source, f"left out the totals on {place}, under the name {shown(last[title])}")
+    note = f"left out the totals on {place}, under the name {shown(last[title])}"
+    warn(grid.source, f"{note}. If that is a customer, use --totals keep")
     return True

@@ -13,7 +13,7 @@ from ptsp_sql._formats.tables.label_column import counts_rows
 Header = tuple[int, dict[str, int]]
 """A row, and the column of each role in it."""
 
-_PLAIN_POINT = re.compile(
+PLAIN_POINT = re.compile(
     r"(?i)(srid=\d+;\s*)?point\b.*\(|[(\[]?\s*[-+]?\d+\.\d+°?[,;\s]+[-+]?\d+\.\d+"
     r"|[nsew]\s*\d[\d\W]*[nsew]\s*\d[\d\W]*$|\d[\d\W]*[ns][\d\W]*[ew]$|\d[\d\W]*[ew][\d\W]*[ns]$"
 )
@@ -86,10 +86,14 @@ def _with_point(
     names = grid.cells.row(row)
     for j, name in enumerate(names[:TOP_ROWS]):
         is_usual = normal(name or "") in POINT
-        if not name or not (is_usual or roles.get("label", j) != j):
+        if (
+            not name
+            or PLAIN_POINT.match(name[:200])
+            or not (is_usual or roles.get("label", j) != j)
+        ):
             continue
         below = [cell[:200] for cell in grid.cells.to_series(j)[row + 1 : row + 21] if cell]
-        if any(_PLAIN_POINT.match(c) or (is_usual and _TWO_NUMBERS.match(c)) for c in below):
+        if any(PLAIN_POINT.match(c) or (is_usual and _TWO_NUMBERS.match(c)) for c in below):
             others = [None if k == j else other for k, other in enumerate(names)]
             return _roles(others, spellings, options) | {"point": j}
     return roles

@@ -1,7 +1,6 @@
 """Opening whatever a user hands over. The content tells the format, not the name."""
 
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -14,7 +13,7 @@ from ptsp_sql._formats.files.messages import EmptyError, listed, warn
 from ptsp_sql._formats.files.options import ReadOptions, flag
 from ptsp_sql._formats.tables.delimited import read_delimited
 from ptsp_sql._formats.tables.grid import Grid, from_frame
-from ptsp_sql._formats.tables.json_tables import is_json, read_json
+from ptsp_sql._formats.tables.json_tables import is_json, is_object, read_json
 from ptsp_sql._formats.tables.parquet import is_parquet, read_parquet
 from ptsp_sql._formats.tables.table import NoTableError
 from ptsp_sql._formats.tables.workbook import read_sheets, sheet_names
@@ -95,11 +94,6 @@ def _load(name: str, data: bytes, options: ReadOptions, objects: bool) -> Text |
             raise InputError(name, f"this is {cause}")
     text = decode(name, data, options.encoding)
     return read_json(text) if is_json(text) and not (objects and is_object(text)) else text
-
-
-def is_object(text: Text) -> bool:
-    """Whether the text is a JSON object other than GeoJSON."""
-    return bool(re.match(r'\s*\{\s*"', text.content)) and '"Feature' not in text.content
 
 
 def as_grid(loaded: Text | Grid, options: ReadOptions) -> Grid:

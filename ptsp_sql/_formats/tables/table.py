@@ -17,13 +17,14 @@ from ptsp_sql._formats.tables.label_column import (
     matching_column,
     naming_column,
 )
-from ptsp_sql._formats.tables.other_rows import NUMBER, note_rows_above, skips_units
-from ptsp_sql._formats.tables.other_rows import ends_in_totals as ends_in_totals
-from ptsp_sql._formats.tables.other_rows import is_units as is_units
+from ptsp_sql._formats.tables.other_rows import ends_in_totals, note_rows_above, skips_units
 from ptsp_sql._formats.tables.roles import Header, is_row_number, named_column, usual_columns
 from ptsp_sql._formats.tables.roles import find_header as find_header
 from ptsp_sql._model.errors import InputError
 from ptsp_sql._model.text import distinct_names
+
+_DATA = re.compile(r"^[-+]?\d[\d.,:/ -]*%?$|\d[.,°]\d")
+"""A cell that no header holds: a number, a date, or a place in any form."""
 
 
 class NoTableError(InputError):
@@ -97,7 +98,7 @@ def table_under(
     start, stop = row + 1, grid.cells.height
     if stop - start > 1 and skips_units(grid, start, roles, known or UNKNOWN):
         start += 1
-    if ends_in_totals(grid, start, known or UNKNOWN):
+    if not options.totals and ends_in_totals(grid, start, roles.get("label"), known or UNKNOWN):
         stop -= 1
     if start == stop:
         raise grid.error("there are no rows under the header", row)
@@ -140,9 +141,9 @@ def no_header(grid: Grid, wanted: str) -> InputError:
     width = max(map(len, rows))
     row = next(i for i, names in enumerate(rows) if len(names) * 2 >= width + (len(names) == 1))
     wider = [i for i in range(row, len(rows)) if len(rows[i]) > len(rows[row])]
-    if wider and not any(map(NUMBER.fullmatch, rows[wider[0]])):
+    if wider and not any(map(_DATA.search, rows[wider[0]])):
         row = wider[0]
-    if grid.kind != "frame" and top[row][0] and any(map(NUMBER.fullmatch, rows[row])):
+    if grid.kind != "frame" and top[row][0] and any(map(_DATA.search, rows[row])):
         # No option can name a column that has no name.
         wanted = wanted.replace("one of ", "")
         columns = re.sub(r" \(--[a-z]+-column[^()]*\)", "", wanted)

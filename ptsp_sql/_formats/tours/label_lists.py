@@ -76,7 +76,7 @@ def from_file(
     if isinstance(loaded, Text):
         # Lines that are labels need no splitting, whatever marks they hold.
         lines = line_grid(loaded)
-        is_plain = known and known.fits(lines.cells.to_series()).all() and not options.label_column
+        is_plain = not options.label_column and _are_labels(lines.cells.to_series(), known)
         grid = lines if is_plain else _split(loaded, lines, options, known)
     else:
         grid, is_plain = loaded, False
@@ -110,6 +110,12 @@ def from_file(
     return LabelList(grid.source, labels, fault)
 
 
+def _are_labels(lines: pl.Series, known: Known) -> bool:
+    """Where 0 is a label, '3,0' is two customers, and no number with a decimal comma."""
+    is_pair = lines.str.contains(r"^\d+,0$") & ~lines.is_in(known.spellings.implode())
+    return bool(known) and known.fits(lines).all() and not (is_pair.any() and "0" in known)
+
+
 def _refuse_filter(source: str, options: ReadOptions) -> None:
     if options.where:
         raise InputError(source, "--where needs a table with a header, and this has none")
@@ -131,7 +137,8 @@ def _note_several_days(table: Table, options: ReadOptions) -> None:
     usual = [*map(normal, remembered(options, "date_column")), *ORDERS["date"]]
     wanted = [normal(options.date_column)] if options.date_column else usual
     j = next((names.index(name) for name in wanted if name in names), None)
-    if j is not None and (days := without_times(table.column(j).drop_nulls()).n_unique()) > 1:
+    dates = None if j is None else without_times(table.column(j).drop_nulls()).unique()
+    if dates is not None and (days := sum(are_dates(dates))) > 1:
         warn(table.grid.source, f"its rows have {days:,} dates, and all count; --date picks one")
     elif (days := sum(are_dates(pl.Series(table.names, dtype=pl.String)))) > 1:
         warn(
@@ -149,7 +156,7 @@ def _split(text: Text, lines: Grid, options: ReadOptions, known: Known) -> Grid:
     if mostly_labels and hits < len(words) and not rows.str.starts_with('"').any():
         return lines
     grid = as_grid(text, options)
-    if grid.cells.width > 1 and grid.separator != " ":
+    if grid.cells.width > 1 and (grid.separator != " " or text.content.startswith('"')):
         return grid
     header = find_header(grid, STOPS, options, {"label"})
     if header and (len(header[1]) > 1 or options.label_column):
@@ -166,7 +173,8 @@ def _all_cells(grid: Grid, known: Known, *, ordered: bool) -> LabelList:
     labels, where = flat.drop_nulls(), flat.is_not_null().arg_true()
     if cells.width > 1 and (cells.height > 1 or grid.kind == "frame"):
         fits = known.fits(labels) if known else labels.str.contains(r"^\d+$")
-        if fits.sum() * 4 < len(labels) * 3 or (not known and grid.separator != " "):
+        has_header = not fits[: sum(map(bool, cells.row(0)))].any()
+        if has_header or fits.sum() * 4 < len(labels) * 3 or (not known and grid.separator != " "):
             raise no_header(grid, "one of labels (--label-column)")
         if known and not ordered:
             advice = "If only one column names customers, give it the header 'customer'"

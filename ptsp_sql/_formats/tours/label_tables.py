@@ -65,8 +65,22 @@ def _is_header(grid: Grid, row: int, j: int, known: Known) -> bool:
     if column[row] in known and not (column[row + 1 :] == column[row]).any():
         return False
     if known:
-        return not known.count(column[:row])
+        return not known.count(column[:row]) and not _is_beside_customer(grid, row, j, known)
     return row == 0 or grid.cells.width > 1
+
+
+def _is_beside_customer(grid: Grid, row: int, j: int, known: Known) -> bool:
+    """In 'Jones,Shop' the word Shop is a remark, since the customers are in the other column."""
+    if grid.cells.width == 1 or known.count(grid.cells.to_series(j)[row + 1 :]):
+        return False
+    for column in grid.cells:
+        cell = column[row]
+        if not cell or normal(cell) in ORDERS["label"]:
+            continue
+        # A header has no customer above it, and isn't spelt nearly like one.
+        if known.count(column[: row + 1]) or (known.count(column) and _is_typo(cell, known)):
+            return True
+    return False
 
 
 def _without_title(grid: Grid, known: Known) -> Grid:
@@ -111,7 +125,9 @@ def _under_first_row(
         is_whole = is_whole and all(column[1:].count() for column in cells)
         if first is None or (is_whole and normal(first) in STOPS["position"]):
             is_header = True
-        elif (is_whole or (cells.width > 1 and _has_names(grid))) and not _is_typo(first, known):
+        elif _is_default_name(grid, known) or (
+            (is_whole or (cells.width > 1 and _has_names(grid))) and not _is_typo(first, known)
+        ):
             is_header = True
             warn(grid.source, f"took {place} for a header. --label-column confirms that")
         elif not any(map(str.isdigit, first)):
@@ -119,6 +135,15 @@ def _under_first_row(
     if not is_header:
         return Table(grid, [None] * cells.width, {"label": j}, 0, cells.height)
     return Table(grid, cells.row(0), roles or {"label": j}, 1, cells.height)
+
+
+def _is_default_name(grid: Grid, known: Known) -> bool:
+    """R writes a vector under the header x, and pandas a series under 0."""
+    column = grid.cells.to_series()
+    if grid.cells.width > 1 or len(column) < 2 or not known.fits(column[1:]).all():
+        return False
+    # Among numbers or letters, either may as well be a mistyped customer.
+    return column[0] in {"0", "x"} and all(len(x) > 1 and not x.isdigit() for x in known.labels)
 
 
 def _is_typo(cell: str, known: Known) -> bool:

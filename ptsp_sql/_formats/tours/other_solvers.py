@@ -18,6 +18,9 @@ from ptsp_sql._model.errors import InputError
 
 _COUNT = re.compile(r"\s*([0-9]{1,9})([ \t]+\1)?[ \t]*\n(?=[-0-9.\s]*$)")
 _ARROW = "-+>|→"
+_NUMPY = re.compile(r"\s*(\[\s*\d+\.?(\s+\d+\.?)+\s*\]|(\d\.\d{18}e\+0\d[,\s]*)+)\s*")
+"""An array as NumPy prints it, or as savetxt writes it."""
+_VRPLIB = re.compile(r"(?i)\s*route #1:([\d \t]+)(\n+(cost|time)\b.*)*\s*")
 
 
 def counted_tour(text: Text, labels: Sequence[str], options: ReadOptions) -> Positions | None:
@@ -48,6 +51,20 @@ def counted_tour(text: Text, labels: Sequence[str], options: ReadOptions) -> Pos
     first = options.tour_numbers or ("0" if "0" in stops else "1")
     found = LabelList(text.source, stops, lambda cause, k: stream.fault(cause, k * step))
     return _positions(found, n, first, options, "begins with the number of nodes, and ")
+
+
+def as_plain_numbers(text: Text) -> Text:
+    """The nodes of a NumPy array or of a VRPLIB solution, as whole numbers. Other text stays."""
+    if route := _VRPLIB.fullmatch(text.content):
+        # That format counts from the depot, and leaves it out.
+        return text._replace(content=f"0 {route[1].strip()}")
+    if _NUMPY.fullmatch(text.content):
+        return text._replace(content=re.sub(r"\d+\.(\d+e\+\d+)?|[\[\]]", _whole, text.content))
+    return text
+
+
+def _whole(match: re.Match[str]) -> str:
+    return "" if match[0] in "[]" else f"{float(match[0]):.15g}"
 
 
 def from_arrows(text: Text, known: Known) -> LabelList | None:

@@ -13,9 +13,14 @@ from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.labels import Positions, permutation, positions_in
 from ptsp_sql._formats.tables.matching import known_labels, respelt
 from ptsp_sql._formats.tables.sources import Source, is_table_or_file, read_with
-from ptsp_sql._formats.tables.table import first_true
+from ptsp_sql._formats.tables.table import NoTableError, first_true
 from ptsp_sql._formats.tours.label_lists import LabelList, from_file, from_sequence
-from ptsp_sql._formats.tours.other_solvers import counted_tour, from_arrows, node_positions
+from ptsp_sql._formats.tours.other_solvers import (
+    as_plain_numbers,
+    counted_tour,
+    from_arrows,
+    node_positions,
+)
 from ptsp_sql._formats.tsplib.syntax import is_tsplib, node_numbers, parse
 
 
@@ -38,8 +43,15 @@ def read_tour(
                 return counted
             if arrows := from_arrows(loaded, known):
                 return arrows
+            loaded = as_plain_numbers(loaded)
+        if not counts:
+            try:
+                return from_file(loaded, options, known, ordered=True)
+            except NoTableError:
+                if options.tour_numbers or any(map(str.isdigit, labels)):
+                    raise
         # Numbers that count the nodes are told from headers just as labels are.
-        numbers = Known([str(k) for k in range(len(labels) + 1)]) if counts else known
+        numbers = Known([str(k) for k in range(len(labels) + 1)])
         return from_file(loaded, options, numbers, ordered=True)
 
     known, counts = known_labels(labels, options), options.tour_numbers in {"0", "1"}

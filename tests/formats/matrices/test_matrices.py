@@ -158,13 +158,18 @@ def test_lolib(file, title):
         read_instance(None, profits=file(title + "3\n1 2 3 4"))
 
 
+def test_lolib_that_may_be_distances_gets_a_note(file):
+    values = 1 - np.eye(30, dtype=int)
+    with pytest.warns(PtspWarning, match="LOLIB.*--metric explicit"):
+        read_instance(file("30\n" + "\n".join(" ".join(map(str, row)) for row in values)))
+
+
 def test_benchmark_lolib_files(shared):
     paths = sorted(shared.glob("data/xlolib/*"))
     assert len(paths) == 8
     for path in paths:
         n, *numbers = map(int, path.read_text().split())
-        with pytest.warns(PtspWarning, match="LOLIB"):
-            profits = read_instance(path).profits
+        profits = read_instance(path).profits
         assert np.array_equal(profits, np.reshape(numbers, (n, n)) * (1 - np.eye(n)))
 
 
