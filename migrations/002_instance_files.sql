@@ -25,3 +25,16 @@ COMMENT ON TABLE column_choices IS 'Columns that were chosen for an instance, an
 COMMENT ON COLUMN column_choices.option_name IS 'label_column, date_column or probability_column.';
 COMMENT ON COLUMN column_choices.header IS 'The header of the chosen column.';
 COMMENT ON COLUMN column_choices.chosen_at IS 'When it was last chosen, in UTC.';
+
+CREATE TABLE reference_values (
+    scenario_id INTEGER NOT NULL,
+    kind        VARCHAR NOT NULL,
+    value       DOUBLE NOT NULL,
+    source      VARCHAR NOT NULL,
+    stored_at   TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE reference_values IS 'Objectives and bounds that need no tour. A scenario has at most one of each kind from each source.';
+COMMENT ON COLUMN reference_values.kind IS 'best_known, optimal, bound (no tour is better) or estimate (of the a posteriori optimum).';
+COMMENT ON COLUMN reference_values.value IS 'In the unit of the objective.';
+COMMENT ON COLUMN reference_values.source IS 'Where the value comes from, such as a paper.';
+COMMENT ON COLUMN reference_values.stored_at IS 'When the value was stored or last changed, in UTC.';

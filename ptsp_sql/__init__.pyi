@@ -21,6 +21,9 @@ from ._experiments.coordinator import ExperimentProgress as ExperimentProgress
 from ._experiments.coordinator import plan_experiment as plan_experiment
 from ._experiments.coordinator import run_experiment as run_experiment
 from ._experiments.imported_runs import import_runs as import_runs
+from ._experiments.references import delete_references as delete_references
+from ._experiments.references import import_references as import_references
+from ._experiments.references import list_references as list_references
 from ._experiments.stored_runs import Runs as Runs
 from ._experiments.stored_runs import delete_experiment as delete_experiment
 from ._experiments.stored_runs import delete_runs as delete_runs

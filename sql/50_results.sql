@@ -20,21 +20,27 @@ CREATE OR REPLACE MACRO _spread(objective) AS
     CASE WHEN stddev_samp(objective) < 5e-11 * abs(max(objective)) THEN 0 ELSE stddev_samp(objective) END;
 COMMENT ON MACRO _spread IS 'Internal. The sample standard deviation of a group, which is 0 if the objectives agree to ten digits.';
 
-CREATE OR REPLACE MACRO _configuration(algorithm, parameters, time_limit, iteration_limit, threads) AS
+-- Most runs have no such key, and looking for its name is much quicker than parsing the JSON.
+CREATE OR REPLACE MACRO _recorded(provenance, key) AS
+    CASE WHEN contains(provenance::VARCHAR, '"' || key || '"') THEN provenance ->> key END;
+COMMENT ON MACRO _recorded IS 'Internal. One value of a run''s provenance, as text.';
+
+CREATE OR REPLACE MACRO _configuration(algorithm, parameters, time_limit, iteration_limit, threads, provenance) AS
     concat_ws(' ',
         algorithm,
         nullif(parameters::VARCHAR, '{}'),
-        'time_limit=' || time_limit,
-        'iterations=' || iteration_limit,
-        'threads=' || nullif(threads, 1));
-COMMENT ON MACRO _configuration IS 'Internal. An algorithm with its parameters, budget and threads, as text.';
+        'time_limit=' || coalesce(_recorded(provenance, 'time_limit_rule'), time_limit::VARCHAR),
+        'iterations=' || coalesce(_recorded(provenance, 'iterations_rule'), iteration_limit::VARCHAR),
+        'threads=' || nullif(threads, 1),
+        'code=' || _recorded(provenance, 'code'));
+COMMENT ON MACRO _configuration IS 'Internal. An algorithm with its parameters, budget, threads and code, as text.';
 
 CREATE OR REPLACE VIEW results AS
 SELECT
     run_id, experiments.name AS experiment, instances.name AS instance, scenarios.name AS scenario,
     algorithm, seed, status, tour_id, runs.scenario_id, objective, seconds,
     runs.instance_id, experiment_id, problem, metric, n, p,
-    _configuration(algorithm, parameters, time_limit, iteration_limit, threads) AS configuration,
+    _configuration(algorithm, parameters, time_limit, iteration_limit, threads, provenance) AS configuration,
     parameters, time_limit, iteration_limit, threads, start_tour_id,
     tour_length, optimal, iterations, compile_seconds, error,
     coalesce(tagged.tags, []) AS tags, started_at, provenance, run_key
@@ -47,7 +53,7 @@ COMMENT ON VIEW results IS 'One wide row for each run.';
 COMMENT ON COLUMN results.experiment IS 'The experiment''s name; NULL for a run outside any.';
 COMMENT ON COLUMN results.instance IS 'The instance''s name.';
 COMMENT ON COLUMN results.scenario IS 'The scenario''s name.';
-COMMENT ON COLUMN results.configuration IS 'The algorithm with its parameters, budget and threads. Runs that share it are repetitions.';
+COMMENT ON COLUMN results.configuration IS 'The algorithm with its parameters, its budget or the rule for that, its threads, and the version of outside code. Runs that share it are repetitions.';
 COMMENT ON COLUMN results.tags IS 'The run''s tags, sorted.';
 
 CREATE OR REPLACE VIEW best_runs AS
@@ -63,7 +69,7 @@ COMMENT ON COLUMN best_runs.best_stored IS 'The best objective of any stored run
 CREATE OR REPLACE VIEW leaderboard AS
 WITH summaries AS (
     SELECT
-        scenario_id, algorithm, parameters, time_limit, iteration_limit, threads,
+        scenario_id, algorithm, configuration, parameters, time_limit, iteration_limit, threads,
         count(*) AS runs,
         loss(problem, min(loss(problem, objective))) AS best,
         favg(objective) AS mean,
@@ -73,11 +79,10 @@ WITH summaries AS (
         arg_min(tour_id, (loss(problem, objective), run_id)) AS best_tour_id
     FROM results
     WHERE status = 'completed'
-    GROUP BY problem, scenario_id, algorithm, parameters, time_limit, iteration_limit, threads
+    GROUP BY problem, scenario_id, algorithm, configuration, parameters, time_limit, iteration_limit, threads
 )
 SELECT
-    instance, scenario, algorithm,
-    _configuration(algorithm, parameters, time_limit, iteration_limit, threads) AS configuration,
+    instance, scenario, algorithm, configuration,
     runs, best, mean, worst, spread,
     percent_gap(problem, mean, best_stored) AS gap,
     percent_gap(problem, best, best_stored) AS best_gap,

@@ -18,6 +18,9 @@ from ptsp_sql._solving.arguments import (
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_store
 from ptsp_sql._store.database.location import Db
+from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.instances import Named
+from ptsp_sql._store.records.references import Reference, add_references, note_surprises
 from ptsp_sql._store.spool import save
 
 _LOWER, _A_POSTERIORI = "lower", "a-posteriori"
@@ -54,6 +57,7 @@ def bound(
     samples: int | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    store: bool = False,
     options: ReadOptions = DETECT,
     on_progress: Callable[[Progress], None] | None = None,
     db: Db = None,
@@ -71,6 +75,7 @@ def bound(
         samples: The number of days to solve; 400 by default.
         iterations: The budget of `auto` for each day; by default 2 for each of its nodes.
         seed: For the days. It gives those that `evaluate` simulates.
+        store: Keep the result among the reference values, as a "bound" or an "estimate".
         on_progress: Called after each day, with the days so far and their mean length.
     """
     sampling = {"samples": samples, "iterations": iterations}
@@ -82,12 +87,22 @@ def bound(
     )
     if method == _LOWER:
         value, interval = ptsp_solver.lower_bound(setting.problem, tsp_length, verify=True), None
+        basis = "Held–Karp" if tsp_length is None else "a given TSP length"
+        reference = Reference("bound", value, f"ptsp bound, from {basis}")
     else:
         found = ptsp_solver.a_posteriori_length(
             setting.problem, seed=seed, on_progress=on_progress, **given
         )
         value, interval, samples = found.mean, (found.low, found.high), found.samples
-    names = save(db, setting.store).stored
+        reference = Reference("estimate", value, f"ptsp bound, from {samples} days")
+
+    def write(session: Session) -> tuple[Named, Named]:
+        names = setting.store(session)
+        if store:
+            note_surprises(add_references(session, [(names[1].id, reference)]))
+        return names
+
+    names = save(db, write).stored
     return Bound(
         **setting.identity(names), method=method, value=value, interval=interval, samples=samples
     )

@@ -50,5 +50,5 @@ def _merge_other(session: Session) -> None:
     for other_id, instance_id, name in session.rows("merge.new_scenarios"):
         free = new_scenario_name(session, instance_id, name)
         session.run("merge.scenario", other_id=other_id, instance_id=instance_id, name=free)
-    for step in ("merge.stage", "tours.add", "runs.add", "merge.finish"):
+    for step in ("merge.stage", "tours.add", "runs.add", "references.add", "merge.finish"):
         session.run(step)

@@ -51,6 +51,13 @@ faults (relation, id, fault) AS (
     SELECT DISTINCT 'column_choices', instance_id, 'its instance is missing'
     FROM column_choices ANTI JOIN instances USING (instance_id)
     UNION ALL
+    SELECT DISTINCT 'reference_values', scenario_id, 'its scenario is missing'
+    FROM reference_values ANTI JOIN scenarios USING (scenario_id)
+    UNION ALL
+    SELECT DISTINCT 'reference_values', scenario_id, 'it is no finite value of a known kind'
+    FROM reference_values
+    WHERE NOT isfinite(value) OR kind NOT IN ('best_known', 'optimal', 'bound', 'estimate')
+    UNION ALL
     SELECT DISTINCT 'traces', run_id, 'its run is missing' FROM traces ANTI JOIN runs USING (run_id)
     UNION ALL
     SELECT DISTINCT 'tags', run_id, 'its run is missing' FROM tags ANTI JOIN runs USING (run_id)

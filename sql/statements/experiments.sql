@@ -78,12 +78,3 @@ ORDER BY experiment_id;
 -- name: delete
 DELETE FROM planned_runs WHERE experiment_id = $experiment_id;
 DELETE FROM experiments WHERE experiment_id = $experiment_id;
-
--- name: imported
--- Reads incoming_ids (arrival, run_id).
-SELECT
-    run_id, instance, scenario, algorithm, seed, tour_id, objective,
-    (provenance ->> 'reported_objective')::DOUBLE AS reported
-FROM incoming_ids
-JOIN results USING (run_id)
-ORDER BY arrival;

@@ -8,7 +8,8 @@ WHERE database_name = current_database() AND schema_name = 'main'
 UNION ALL
 SELECT unnest([
     'results', 'best_runs', 'leaderboard', 'variants', 'run_gaps', 'ranks', 'standings',
-    'head_to_head', 'convergence', 'tsp_gains', 'tour_stops', 'node_probabilities'
+    'head_to_head', 'convergence', 'tsp_gains', 'tour_stops', 'node_probabilities',
+    'retired_runs', 'scenario_references', 'reference_gaps'
 ])
 ORDER BY name;
 

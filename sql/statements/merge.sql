@@ -89,17 +89,22 @@ SELECT tour_id AS arrival, new_instance_id AS instance_id, fingerprint, nodes
 FROM _other.tours
 JOIN instance_map USING (instance_id);
 
+CREATE OR REPLACE TEMP TABLE scenario_map AS
+SELECT theirs.scenario_id, new_instance_id, ours.scenario_id AS new_scenario_id
+FROM _other.scenarios AS theirs
+JOIN instance_map USING (instance_id)
+JOIN scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint;
+
+CREATE OR REPLACE TEMP VIEW incoming_references AS
+SELECT theirs.* REPLACE (new_scenario_id AS scenario_id)
+FROM _other.reference_values AS theirs
+JOIN scenario_map USING (scenario_id);
+
 CREATE OR REPLACE TEMP VIEW incoming_runs AS
 WITH tour_map AS (
     SELECT arrival AS tour_id, tour_id AS new_tour_id
     FROM incoming_tours
     JOIN tours USING (instance_id, fingerprint)
-),
-scenario_map AS (
-    SELECT theirs.scenario_id, new_instance_id, ours.scenario_id AS new_scenario_id
-    FROM _other.scenarios AS theirs
-    JOIN instance_map USING (instance_id)
-    JOIN scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint
 ),
 tagged AS (
     SELECT run_id, list(tag) AS tags FROM _other.tags GROUP BY run_id
@@ -123,4 +128,6 @@ SELECT run_key, traces.* EXCLUDE (run_id) FROM _other.traces JOIN _other.runs US
 DROP VIEW incoming_traces;
 DROP VIEW incoming_runs;
 DROP VIEW incoming_tours;
+DROP VIEW incoming_references;
+DROP TABLE scenario_map;
 DROP TABLE instance_map;

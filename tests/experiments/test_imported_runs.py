@@ -1,6 +1,8 @@
 import json
 import math
+import re
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -80,3 +82,114 @@ def test_one_bad_row_is_named_and_stores_nothing(folder, db, row, message):
     with pytest.raises(InputError, match=message):
         ptsp_sql.import_runs(folder / "runs.csv", p=0.5)
     assert ptsp_sql.list_instances().is_empty()
+
+
+GOOD, FAIR, POOR = KNOWN
+pytestmark = pytest.mark.filterwarnings("ignore:the name")
+
+
+@pytest.fixture
+def bring(folder, db):
+    """Import rows on the hexagon, into one experiment."""
+    ptsp_sql.import_instance(folder / "hexagon.csv")
+    given = {"instance": "hexagon", "p": 0.5, "algorithm": "mine", "experiment": "trial"}
+    return lambda columns, **more: ptsp_sql.import_runs(pl.DataFrame(columns), **given | more)
+
+
+def stored(*columns):
+    return ptsp_sql.query(f"SELECT {', '.join(columns)} FROM results ORDER BY run_id").rows()
+
+
+def test_an_improved_solver_warns_replaces_or_becomes_a_variant(bring):
+    bring({"tour": [POOR] * 4, "seed": [1, 2, 3, 1], "p": [0.5, 0.5, 0.5, 1]})
+    bring({"tour": [POOR], "seed": [1]}, algorithm="rival")
+    bring({"tour": [POOR], "seed": [1]}, experiment="another")
+    better = {"tour": [GOOD, FAIR], "seed": [1, 2]}
+    with pytest.warns(PtspWarning, match=r"mine already had .* \(2\).*--replace"):
+        bring(better)
+    with pytest.warns(PtspWarning) as notes:
+        bring(better, replace=True)
+    assert ["replaced 5" in str(notes[0].message), "1 of" in str(notes[1].message)] == [True] * 2
+    assert stored("run_id", "status") == [(k, "completed") for k in (4, 5, 6, 7, 8)]
+    bring({"tour": [GOOD, GOOD], "seed": [1, 2]}, code="v2")
+    means = ptsp_sql.query("FROM ranks WHERE experiment = 'trial' AND scenario = 'p=0.5'")
+    assert dict(means["variant", "mean"].rows()) == pytest.approx(
+        {"mine code=v2": KNOWN[GOOD], "mine": (KNOWN[GOOD] + KNOWN[FAIR]) / 2, "rival": KNOWN[POOR]}
+    )
+    assert ptsp_sql.check().is_empty()
+
+
+@pytest.mark.filterwarnings("ignore:replaced")
+def test_a_single_run_replaces_only_its_seed_and_never_a_run_of_ours(bring):
+    given = {"instance": "hexagon", "p": 0.5, "algorithm": "radial-sort"}
+    ptsp_sql.solve(**given)
+    for seed, tour in [(0, POOR), (1, POOR), (0, GOOD)]:
+        ptsp_sql.import_runs(tour=tour.split(), seed=seed, replace=True, **given)
+    assert stored("run_id", "seed") == [(1, 0), (3, 1), (4, 0)]
+
+
+def test_replacing_needs_the_store_itself(bring, db, impatient):
+    bring({"tour": [POOR]})
+    with duckdb.connect(db, read_only=True), pytest.raises(ptsp_sql.StoreBusyError):
+        bring({"tour": [GOOD]}, replace=True)
+    assert stored("run_id") == [(1,)]
+
+
+def test_failures_traces_and_metadata(folder, db, ptsp):
+    (folder / "log.csv").write_text("seconds,objective\n0.1,4.3\n0.2,4.4\n0.5,3.967\n")
+    (folder / "runs.csv").write_text(
+        "tour;seconds;status;error;trace;metadata;threads\n"
+        'a.tour;1;time limit;;log.csv;"{""gpu"": false}";4\n'
+        f"{FAIR};2;;;[[1, 5], [2, 4.1445]];;\n"
+        ";3;;out of memory;;;\n"
+        ";;FAILED;;;;\n"
+    )
+    words = "run", "import", folder / "runs.csv", "--instance", folder / "hexagon.csv", "-p", 0.5
+    words += "--algorithm", "peer", "--metadata"
+    assert not ptsp(*words, "cpu=M1").stderr
+    assert stored("status", "error", "threads") == [
+        *[("completed", None, 4), ("completed", None, None)],
+        *[("failed", "out of memory", None), ("failed", "FAILED", None)],
+    ]
+    traces = "SELECT run_id, seconds, round(objective, 6) FROM traces ORDER BY ALL"
+    points = [(1, 0.1, 4.3), (1, 0.5, KNOWN[GOOD]), (2, 1, 5), (2, 2, 4.1445)]
+    assert ptsp_sql.query(traces).rows() == points
+    assert "--replace renews them" in ptsp(*words, "cpu=M2").stderr
+    metadata = {"cpu": "M1", "gpu": False, "status": "time limit"}
+    assert ptsp_sql.get_run(1)["provenance"]["metadata"] == metadata
+    ptsp(*words, "cpu=M2", "--replace")
+    assert ptsp_sql.get_run(1)["provenance"]["metadata"] == metadata | {"cpu": "M2"}
+    assert (len(stored("run_id")), ptsp_sql.query(traces).rows()) == (4, points)
+    assert ptsp_sql.check().is_empty()
+
+
+@pytest.mark.parametrize(
+    ("trace", "message"),
+    [
+        ("[[1, 3]]", "better than the tour's exact"),
+        ("[[1, 5], [0.5, 4]]", "must rise"),
+        ("[[9, 4]]", "must rise"),
+        ("[1, 2]", "pairs of seconds"),
+        ("[[1, NaN]]", "pairs of seconds"),
+    ],
+)
+def test_a_trace_must_fit_its_run(bring, trace, message):
+    with pytest.raises(InputError, match=message):
+        bring({"tour": [GOOD], "seconds": [2], "trace": [trace]})
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_import_that_meets_no_rival_gets_a_note(bring):
+    bring({"tour": [GOOD]}, algorithm="first")
+    bring({"tour": [GOOD]}, algorithm="second")
+    with pytest.warns(PtspWarning) as notes:
+        bring({"tour": [GOOD]}, metric="manhattan")
+    assert re.search("no scenario.*'manhattan'. They use 'euclidean'", str(notes[-1].message))
+    with pytest.warns(PtspWarning, match="only 1 of its 2 scenarios"):
+        bring({"tour": [GOOD] * 2, "p": [0.5, 0.6]}, algorithm="third")
+
+
+def test_the_key_of_an_imported_run_is_that_of_the_first_release(db):
+    given = {"algorithm": "peer", "seed": 1, "seconds": 2, "parameters": {"a": 1}, "p": 0.5}
+    ptsp_sql.import_runs(tour=[1, 3, 2], instance=[[0, 0], [0, 1], [2, 0]], **given)
+    assert stored("run_key") == [("3bb01dc3806326fcb37b6297a94f1662",)]

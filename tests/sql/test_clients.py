@@ -62,6 +62,21 @@ def store(tmp_path_factory):
     ptsp_sql.solve("long", p=rng.uniform(0.5, 1, 100), algorithm="radial-sort", db=db)
     with pytest.warns(ptsp_sql.PtspWarning, match="the name"):
         ptsp_sql.solve(matrix, profits=profits, db=db)
+    for kind, value in [("best_known", 20), ("bound", 3)]:
+        for instance in ({"instance": matrix, "p": 0.4}, {"instance": matrix, "profits": profits}):
+            number = value if "p" in instance else 1000 / value
+            ptsp_sql.import_references(value=number, kind=kind, source="made up", db=db, **instance)
+    # A budget by a rule, and a run that its file no longer asks for.
+    experiment.write_text(
+        'name = "ruled"\ninstances = [{ generate = "uniform", n = [6, 7] }]\np = 0.5\n'
+        '[[algorithms]]\nname = "vns"\niterations = ["n", 2]\n'
+    )
+    ptsp_sql.run_experiment(experiment, jobs=1, db=db)
+    ptsp_sql.query(
+        "DELETE FROM planned_runs WHERE run_key = (SELECT max(run_key) FROM planned_runs)",
+        write=True,
+        db=db,
+    )
     return db
 
 

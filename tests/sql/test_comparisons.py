@@ -142,3 +142,28 @@ def test_a_variant_does_not_lead_by_skipping_scenarios(db):
     synthetic.store(db, [{"algorithm": a, "instance": i, "objective": v} for a, i, v in runs])
     standings = ptsp_sql.query("SELECT variant, missing, mean_rank FROM standings")
     assert standings.rows() == [("all", 0, 2), ("some", 1, 1)]
+
+
+def test_code_tells_variants_apart_and_a_rule_holds_one_together(db):
+    runs = [
+        ("mine code=a1", 0, 1, {"code": "a1"}),
+        ("mine code=b2", 0, 1, {"code": "b2"}),
+        ("once", 0, 1, {"code": "c3"}),
+        ("once", 1, 1, {"code": "c3", "metadata": {"time_limit_rule": "of another"}}),
+        ("vns time_limit=n/6", 0, 1, {"time_limit_rule": "n/6"}),
+        ("vns time_limit=n/6", 1, 2, {"time_limit_rule": "n/6"}),
+        ("vns time_limit=3", 0, 3, {}),
+        ("apart time_limit=n", 0, 6, {"time_limit_rule": "n"}),
+        ("apart time_limit=2*n", 1, 12, {"time_limit_rule": "2*n"}),
+    ]
+    records = [
+        {"algorithm": name.split()[0], "instance": i, "time_limit": limit, "provenance": facts}
+        for name, i, limit, facts in runs
+    ]
+    synthetic.store(db, [record | {"objective": 1} for record in records])
+    variants = ptsp_sql.query("FROM run_gaps ORDER BY run_id")["variant"]
+    assert variants.to_list() == [name for name, *_ in runs]
+    board = ptsp_sql.query("FROM leaderboard")
+    assert board["runs"].to_list() == [1] * len(runs)
+    assert {"mine time_limit=1.0 code=a1", "vns time_limit=n/6"} < set(board["configuration"])
+    assert ptsp_sql.query("FROM variants").height == 7

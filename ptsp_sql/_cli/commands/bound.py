@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     "--iterations", type=int, metavar="N", help="The budget for each day.  [default: 2 a node]"
 )
 @click.option("--seed", type=int, metavar="N", default=0, help="For those days.  [default: 0]")
+@click.option("--store", is_flag=True, help="Keep the result among the reference values.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @object_format
 @reads_files()

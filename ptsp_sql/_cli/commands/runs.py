@@ -125,9 +125,26 @@ def delete(db: str | None, /, runs: "ptsp_sql.Runs", yes: bool) -> None:
     callback=pairs,
     help="A parameter of that solver. Repeatable.",
 )
+@click.option("--code", metavar="VERSION", help="Its version. Each is a variant of its own.")
 @click.option("--seed", type=int, metavar="N", help="The seed that it was given.")
 @click.option("--seconds", type=float, metavar="S", help="The time that it took.")
 @click.option("--time-limit", type=float, metavar="S", help="The time that it was allowed.")
+@click.option("--iterations", type=int, metavar="N", help="The iterations that it did.")
+@click.option("--threads", type=int, metavar="N", help="The threads that it could use.")
+@click.option("--error", metavar="TEXT", help="In place of a tour: why the run failed.")
+@click.option("--trace", metavar="FILE", help="A table with the columns seconds and objective.")
+@click.option(
+    "--metadata",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=pairs,
+    help="A fact for the provenance, such as the machine. Repeatable.",
+)
+@click.option(
+    "--replace",
+    is_flag=True,
+    help="Delete the earlier imports of that solver and its settings on the same scenarios.",
+)
 @click.option("--experiment", metavar="NAME", help="The experiment that the runs join.")
 @click.option("--tag", "tags", metavar="TEXT", multiple=True, help="A tag for them. Repeatable.")
 @reads_files()
@@ -139,6 +156,6 @@ def import_(db: str | None, table: str | None, **given: Any) -> Any:
     algorithm, seed, seconds and so on. An option stands in for a missing column or an empty cell.
     If one row is refused, none is stored. Importing twice adds nothing.
     """
-    if table is None and given["tour"] is None:
+    if table is None and given["tour"] is None and given["error"] is None:
         raise click.UsageError("Give a TABLE, or --tour.")
     return ptsp_sql.import_runs(table, db=db, **given)

@@ -28,7 +28,11 @@ def card(*parts: str) -> str:
 
 def facts(values: Mapping[str, object]) -> str:
     """A row for each value that is there."""
-    rows = (f"<tr>{_cell(k, 'th')}{_cell(v)}</tr>" for k, v in values.items() if v is not None)
+    rows = (
+        f"<tr>{_cell(k, 'th')}{_cell(v, numbers='left')}</tr>"
+        for k, v in values.items()
+        if v is not None
+    )
     return f"<table>{''.join(rows)}</table>"
 
 
@@ -69,7 +73,7 @@ def drawing(points: Points | None) -> str:
     )
 
 
-def _cell(value: object, tag: str = "td") -> str:
+def _cell(value: object, tag: str = "td", numbers: str = "right") -> str:
     text = f"{value:.7g}" if isinstance(value, float) else printable(cell_text(value))
-    side = "right" if tag == "td" and isinstance(value, int | float) else "left"
+    side = numbers if isinstance(value, int | float) else "left"
     return f'<{tag} style="text-align:{side}">{escape(text)}</{tag}>'
