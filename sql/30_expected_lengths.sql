@@ -10,7 +10,8 @@
 --
 -- 1. A row is summed backwards, from its last j to i + 1, as acc = p(j) · d(i, j) + q(j) · acc
 --    (Horner's rule), and then multiplied by p(i). No product of q is ever formed.
--- 2. A row ends where Π q has fallen below 1e-18, since later terms are lost in rounding.
+-- 2. A row ends where Π q has fallen below 1e-18, since later terms are lost in rounding. That
+--    fails if a matrix marks "no road" with a huge entry, so its rows go the whole lap.
 -- 3. A tour stays one row of a table, with its nodes and probabilities in lists. So a filter or a
 --    join on its ids acts before any arithmetic. Lists named *_twice hold two laps of the tour,
 --    so that j never wraps around.
@@ -129,12 +130,16 @@ COMMENT ON MACRO TABLE _laps_on_points IS 'Internal. The _laps of instances with
 -- The distance from position i to node k is cell[row_start[i] + k]. The xor is a test of equality
 -- that the optimiser doesn't recognise: a hash join would copy the whole matrix for each tour.
 CREATE OR REPLACE MACRO _laps_on_matrices(every, tour, scenario) AS TABLE
-SELECT laps.*, cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
+SELECT
+    laps.* REPLACE (CASE WHEN has_huge THEN list_resize([]::BIGINT[], len(blocks_ahead), n) ELSE blocks_ahead END AS blocks_ahead),
+    cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
 FROM _laps(true, every, tour, scenario) AS laps
 JOIN (
     SELECT unnest(list(cells), max_depth := 2)
     FROM (
-        SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell
+        SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell,
+            -- A sample of the rows shows how long a short arc is.
+            max(list_max(entries)) > 1e7 * coalesce(min(CASE WHEN from_node % 16 = 1 THEN list_min([e FOR e IN entries IF e > 0]) END), 0) AS has_huge
         FROM matrices
         WHERE kind = 'distance' AND instance_id IN (
             SELECT instance_id FROM instances JOIN scenarios USING (instance_id)

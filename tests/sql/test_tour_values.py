@@ -101,6 +101,18 @@ def test_every_metric(session, metric):
     assert stored.value("sum(probability * distance)", "arc_probabilities") == close(expected)
 
 
+@pytest.mark.parametrize("p", [0.8, 1.0])
+def test_a_mark_for_no_road_counts_however_unlikely_its_arc(session, p):
+    gaps, tour = abs(np.arange(120)[:, None] - np.arange(120)), list(range(120))
+    matrix = random_matrix(np.random.default_rng(0), 120)
+    matrix[np.minimum(gaps, 120 - gaps) > 40] = 1e30
+    stored = Stored(session, instance(120, "explicit", matrix=matrix), [p] * 120, tour)
+    exact = truth.expected_length(matrix, [p] * 120, tour)
+    assert stored.value("expected_length", "expected_lengths") == close(exact)
+    assert stored.at_depth(None) == close(exact)
+    assert ptsp_solver.objective(stored.problem, tour) == close(exact)
+
+
 @pytest.mark.filterwarnings("ignore:the name")
 @settings(max_examples=12)
 @given(
