@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from ptsp_solver._compiler.events import watching_compilation
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.algorithm import Algorithm
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.objective_kernels import tour_length
@@ -26,6 +27,9 @@ def run(
 ) -> Outcome:
     """Run an algorithm on `searched`, which is `problem` or stands in for it."""
     announce = cache(on_compile or (lambda: None))
+    # The outcome states what was asked for, whatever an algorithm writes to its control.
+    seed, threads = control.seed, control.threads
+    limits = control.time_limit, control.iteration_limit
     with (
         watching_compilation(control.clock.pause, control.clock.resume, announce),
         _stopping_on_ctrl_c(control),
@@ -45,13 +49,17 @@ def run(
         if searched is not problem:
             value = problem.objective.value(problem, tour)
         length = tour_length(problem.distances, tour)
+    if limits == (None, None):
+        limits = control.time_limit, control.iteration_limit
+    if not all(0 <= n < 2**63 for n in (control.iterations, *(i.iteration for i in control.trace))):
+        raise SolverError("control.iterations must stay a count, from 0 to 2^63 - 1")
     return Outcome(
         algorithm=algorithm.name,
         parameters=parameters,
-        seed=control.seed,
-        threads=control.threads,
-        time_limit=control.time_limit,
-        iteration_limit=control.iteration_limit,
+        seed=seed,
+        threads=threads,
+        time_limit=limits[0],
+        iteration_limit=limits[1],
         tour=tour,
         objective=value,
         tour_length=length,

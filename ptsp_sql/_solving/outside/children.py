@@ -14,8 +14,17 @@ _TAIL_BYTES, _TAIL_LINES = 4000, 20
 _MOST_KEPT = 1 << 24
 """Bytes of output on disk, beyond which the file starts anew."""
 _MARK = "PTSP_CHILD"
-# It waits for the end of its input, which comes however this process dies.
-_GUARD = 'read _; kill -s KILL -- "-$1"'
+# It waits for the end of its input, which comes however this process dies, and then does what
+# `Child.kill` would have done. Its arguments are the group, the mark and a temporary folder.
+_GUARD = """
+read _
+kill -s KILL -- "-$1"
+for file in $(grep -ls "$2" /proc/[0-9]*/environ); do
+    file=${file#/proc/}
+    kill -s KILL "${file%/environ}"
+done
+[ -z "$3" ] || rm -rf -- "$3"
+"""
 
 
 class Child:
@@ -39,11 +48,13 @@ class Child:
             self._output.close()
             raise
 
-    def guard(self) -> None:
-        """See to it that the child and its own children end even if this process is killed."""
+    def guard(self, scratch: str = "") -> None:
+        """Even if this process is killed, end the child's family and remove a temporary folder."""
         if self._guard is None and os.name == "posix":
             self._guard = subprocess.Popen(
-                ["/bin/sh", "-c", _GUARD, "guard", str(self.process.pid)],
+                ["/bin/sh", "-c", _GUARD, "guard", str(self.process.pid), self._mark, scratch],
+                # With the mark of a worker that it runs in, it would be ended with that worker.
+                env={"PATH": os.environ.get("PATH", os.defpath)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

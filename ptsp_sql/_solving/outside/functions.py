@@ -74,11 +74,7 @@ class FileFunction(Portable):
         return digest(self.sources, self.attribute)
 
     def _load(self) -> Function:
-        # Its own name might be that of another experiment's file, or of a library.
-        spec = _importers[self.code].spec(f"_ptsp_{self.code}", self.file)
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        assert spec.loader is not None
-        spec.loader.exec_module(module)
+        module = importlib.import_module(_module_name(self.file))
         function: Function = attrgetter(self.attribute)(module)
         return function
 
@@ -139,16 +135,19 @@ class PickledFunction(Portable):
         return function
 
 
+def _module_name(file: str) -> str:
+    """The name that Python would give it: Numba's cache and child processes import it by that."""
+    name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    is_taken = name in {*sys.stdlib_module_names, "__main__", "ptsp_solver", "ptsp_sql"}
+    return f"_ptsp_{name.replace('.', '_')}" if is_taken or "." in Path(file).stem else name
+
+
 class _Importer:
     """Imports from the texts that were hashed, and never from a later edit or a stale .pyc."""
 
     def __init__(self, folder: Path, sources: Sources) -> None:
         self._sources, self._modules = sources, dict[str, ModuleType]()
-        self._files = {
-            name.removesuffix(".py").removesuffix("/__init__").replace("/", "."): name
-            for name in sources
-            if name.endswith(".py")
-        }
+        self._files = {_module_name(file): file for file in sources if file.endswith(".py")}
         self._folder = folder
         if not all((folder / name).is_file() for name in sources):
             # On another machine. Tracebacks and Numba's cache need files.
@@ -161,7 +160,7 @@ class _Importer:
     @contextmanager
     def installed(self) -> Iterator[None]:
         """Two folders may each have a `moves.py`, so such modules are there only for a block."""
-        names = [name for name in self._files if name not in sys.stdlib_module_names]
+        names = self._files.keys()
         others = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         sys.modules.update(self._modules)
         sys.meta_path.insert(0, self)
@@ -176,16 +175,12 @@ class _Importer:
             sys.modules.update(others)
 
     def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
-        is_own = name in self._files and name not in sys.stdlib_module_names
-        return self.spec(name, self._files[name]) if is_own else None
-
-    def spec(self, name: str, file: str) -> ModuleSpec:
+        if (file := self._files.get(name)) is None:
+            return None
         path, content = str(self._folder / file), self._sources[file]
 
         class Loader(SourceFileLoader):
             def get_code(self, fullname: str) -> CodeType:
                 return self.source_to_code(content, path)
 
-        spec = importlib.util.spec_from_file_location(name, path, loader=Loader(name, path))
-        assert spec is not None
-        return spec
+        return importlib.util.spec_from_file_location(name, path, loader=Loader(name, path))

@@ -86,7 +86,7 @@ class Program:
                 raise SolverError(f"can't start {words[0]}: {error.strerror}") from error
             file = _TourFile(Path(name, "result.tour"), problem)
             try:
-                child.guard()
+                child.guard(scratch=name)
                 cause = _follow(child, file, control)
             finally:
                 with control.clock.paused():

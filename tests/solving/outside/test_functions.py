@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import signal
+import sys
 import threading
 import time
 
@@ -16,6 +17,7 @@ import ptsp_sql
 import truth
 from ptsp_solver._registry import _REGISTRY
 from ptsp_sql import PtspError, PtspWarning
+from ptsp_sql._solving.outside.functions import FileFunction
 from ptsp_sql._solving.outside.live_code import code_of
 
 MINE = """
@@ -46,9 +48,50 @@ def test_no_value_of_a_function_is_taken_on_trust(points):
     assert found.algorithm == "boastful"
 
 
+def test_a_run_is_stored_with_the_budget_and_seed_that_it_was_given(points):
+    def halving(problem, control):
+        control.default_budget(iterations=8)
+        control.time_limit, control.seed, control.threads = control.time_limit and 2, 99, 7
+        return range(problem.n)
+
+    ptsp_sql.solve(points, 0.5, algorithm=halving, time_limit=4, seed=1)
+    ptsp_sql.solve(points, 0.5, algorithm=halving, seed=2)
+    stored = runs("time_limit, iteration_limit, seed, threads")
+    assert stored == [(4, None, 1, 1), (None, 8, 2, 1)]
+
+
+def counting(iterations):
+    def search(problem, control):
+        control.iterations = iterations
+        return range(problem.n)
+
+    return search
+
+
+@pytest.mark.parametrize("file", ["mine.py", "random.py", "mine-v1.2.py"])
+def test_a_files_module_has_one_name_whatever_its_code(points, code, file):
+    """Numba's cache, and processes that the function spawns, import the module by its name."""
+    text = """
+        import importlib, random
+
+        def search(problem, control):
+            assert importlib.import_module(__name__).search is search and random.Random
+            return __name__
+    """
+    names = set()
+    for edit in ("", "    # An edit."):
+        portable = FileFunction.of(code(file, text + edit), "search")
+        names.add(portable(None, None))
+    (name,) = names
+    assert (name == "mine") == (file == "mine.py")
+    assert name not in sys.modules
+
+
 @pytest.mark.parametrize(
     ("function", "cause"),
     [
+        (counting(2**70), "control.iterations must stay a count"),
+        (counting(-1), "control.iterations must stay a count"),
         (lambda problem, control: range(1, 13), "but it has 12"),
         (lambda problem, control: [0] * 12, "but it repeats 0"),
         (lambda problem, control: range(11), "but it lacks 11"),

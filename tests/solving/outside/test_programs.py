@@ -1,9 +1,11 @@
 """An external program as an algorithm, and the example adapters."""
 
 import json
+import shlex
 import shutil
 import signal
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -110,7 +112,7 @@ def test_each_rewritten_tour_is_a_point_of_the_trace(points, tmp_path):
     assert found.trace["objective"].to_list() == [first, better.objective]
 
 
-@pytest.mark.parametrize("ending", ["by itself", "stopped", "coordinator killed"])
+@pytest.mark.parametrize("ending", ["by itself", "stopped", "coordinator killed", "solve killed"])
 def test_no_child_is_left_behind(experiment, points, tmp_path, have_ended, ending):
     script = 'sleep 600 & echo $$ $! > pids; seq 12 > "$1"'
     if ending == "by itself":
@@ -124,6 +126,17 @@ def test_no_child_is_left_behind(experiment, points, tmp_path, have_ended, endin
             on_progress=lambda state: state.objective and stop.set(),
         )  # fmt: skip
         assert found.status == "interrupted"
+    elif ending == "solve killed":
+        # The daemon notes its id once it has left the group. The instance's file is temporary.
+        daemon = "setsid sh -c 'echo $$ >> pids; touch left; exec sleep 600' &"
+        waiting = "until [ -e left ]; do sleep 0.01; done"
+        killing = f'{script}; echo "$1" > file; {daemon} {waiting}; kill -9 $PPID; wait'
+        line = shlex.join(shell(killing))
+        assert processes.run("solve", points, "--command", line).returncode == -signal.SIGKILL
+        folder, deadline = Path((tmp_path / "file").read_text()).parent, time.monotonic() + 20
+        while folder.exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        assert not folder.exists()
     else:
         killing = (
             f"{script}; read _ _ _ grandparent _ < /proc/$PPID/stat; kill -9 $grandparent; wait"
