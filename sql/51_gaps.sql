@@ -17,6 +17,9 @@ SELECT
 FROM results
 WHERE status = 'completed';
 COMMENT ON VIEW _uses IS 'Internal. The settings of each completed run.';
+COMMENT ON COLUMN _uses.time_limit_rule IS 'How the time limit follows from n, if it does.';
+COMMENT ON COLUMN _uses.iterations_rule IS 'How the iteration limit follows from n, if it does.';
+COMMENT ON COLUMN _uses.code IS 'The hash or version of outside code.';
 
 CREATE OR REPLACE VIEW _variant_names AS
 WITH used AS (
@@ -56,6 +59,7 @@ SELECT
 FROM telling
 GROUP BY with_retired, experiment_id, problem, algorithm, configuration;
 COMMENT ON VIEW _variant_names IS 'Internal. The variants, named once among all of an experiment''s runs, and once without the retired ones.';
+COMMENT ON COLUMN _variant_names.with_retired IS 'Whether the retired runs are among those that the names tell apart.';
 
 CREATE OR REPLACE VIEW variants AS
 SELECT experiment_id, problem, algorithm, configuration, variant FROM _variant_names WHERE with_retired;

@@ -2,19 +2,20 @@
 -- That may be worse: a method that is guided by another measure returns its own choice.
 -- The macros have no WITH, which DuckDB 1.4.0 and 1.4.1 lose from a stored macro.
 
+CREATE OR REPLACE VIEW _points AS
+SELECT run_id, step, seconds, objective FROM traces
+UNION ALL
+SELECT run_id, coalesce(steps, 0) + 1, greatest(seconds, latest), objective
+FROM runs
+LEFT JOIN (SELECT run_id, max(step) AS steps, max(seconds) AS latest FROM traces GROUP BY run_id) USING (run_id)
+WHERE seconds IS NOT NULL;
+COMMENT ON VIEW _points IS 'Internal. The traces, with each timed run''s result as a last step.';
+
 CREATE OR REPLACE VIEW convergence AS
-WITH points AS (
-    SELECT run_id, step, seconds, objective FROM traces
-    UNION ALL
-    SELECT run_id, coalesce(steps, 0) + 1, greatest(seconds, latest), objective
-    FROM runs
-    LEFT JOIN (SELECT run_id, max(step) AS steps, max(seconds) AS latest FROM traces GROUP BY run_id) USING (run_id)
-    WHERE seconds IS NOT NULL
-)
 SELECT
     run_id, experiment, instance, scenario, algorithm, variant, seed, step, points.seconds, points.objective,
     percent_gap(problem, points.objective, best_stored) AS gap, scenario_id, problem
-FROM points
+FROM _points AS points
 JOIN run_gaps USING (run_id);
 COMMENT ON VIEW convergence IS 'The trace of each completed run, with gaps, and with the run''s result as a last step.';
 COMMENT ON COLUMN convergence.seconds IS 'The run''s time until then, without compilation.';

@@ -31,6 +31,7 @@ FROM matrices
 WHERE kind = 'profit'
 GROUP BY instance_id;
 COMMENT ON VIEW _gap_floors IS 'Internal. For each HPPIT instance, a twentieth of all its profits: a tenth of what a random order earns.';
+COMMENT ON COLUMN _gap_floors.gap_floor IS 'The least value that a gap is a percentage of.';
 
 CREATE OR REPLACE MACRO _floored_gap(problem, objective, yardstick, gap_floor) AS
     CASE

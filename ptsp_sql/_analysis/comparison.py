@@ -1,20 +1,24 @@
 """Comparing the variants of an experiment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import polars as pl
 
-from ptsp_sql._analysis.statistics import tables
-from ptsp_sql._analysis.statistics.cautions import cautions, counted
+from ptsp_sql._analysis.rendering.grid import grid, grid_latex
+from ptsp_sql._analysis.selection import (
+    Names,
+    NothingToCompareError,
+    Results,
+    Selection,
+    load_results,
+)
+from ptsp_sql._analysis.statistics import cautions, tables
+from ptsp_sql._analysis.statistics.cautions import counted
 from ptsp_sql._analysis.statistics.tables import Procedure
-from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db
-from ptsp_sql._store.database.session import Session
-from ptsp_sql._store.records.experiments import find_experiment
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,14 @@ class Comparison:
     scenarios: pl.DataFrame
     cautions: list[str]
 
+    def grid(self, values: str = "mean") -> pl.DataFrame:
+        """A row for each scenario and a column for each variant, of its "mean", "best" or "gap"."""
+        return grid(self.scenarios, self.standings, values)
+
+    def latex(self, values: str = "mean") -> str:
+        """The grid for a paper, with the best of each row in bold. It needs no LaTeX package."""
+        return grid_latex(self.scenarios, self.standings, values)
+
 
 def compare(
     experiment: str,
@@ -43,6 +55,13 @@ def compare(
     correction: str = "holm",
     confidence: float = 0.95,
     baseline: str | None = None,
+    against: str = "stored",
+    source: str | None = None,
+    algorithms: Names = None,
+    variants: Names = None,
+    instances: Names = None,
+    scenarios: Names = None,
+    retired: bool = False,
     db: Db = None,
 ) -> Comparison:
     """Rank an experiment's variants, and test their gaps, paired by instance and scenario.
@@ -55,42 +74,33 @@ def compare(
         correction: For multiple comparisons: "holm", "bonferroni", "fdr" or "none".
         confidence: The level of the intervals. Tests use one minus that.
         baseline: Test the other variants against this one only.
+        against: What gaps are measured against: the best "stored" run, the best of the
+            "experiment", the best "reference" value or the tightest "bound".
+        source: Take only this source's reference values and bounds.
+        algorithms, variants, instances, scenarios: Compare only these. A name may hold a `*`.
+        retired: Include the runs that the experiment's file no longer asks for.
         db: The store.
     """
     procedure = Procedure(test, correction, confidence, baseline)
+    patterns = {
+        "algorithm": algorithms,
+        "variant": variants,
+        "instance": instances,
+        "scenario": scenarios,
+    }
+    selection = Selection(experiment, against, source, retired, patterns)
     with reading(db) as session:
-        results = load_results(session, experiment)
+        results = load_results(session, selection)
     return analyse(results, procedure)
-
-
-class Results(NamedTuple):
-    """What a comparison needs from the store."""
-
-    standings: pl.DataFrame
-    scenarios: pl.DataFrame
-    unfinished: pl.DataFrame
-    not_run: int
-
-
-def load_results(session: Session, experiment: str) -> Results:
-    find_experiment(session, experiment)
-    standings, scenarios, unfinished = (
-        session.frame(f"comparison.{name}", experiment=experiment)
-        for name in ("standings", "scenarios", "unfinished")
-    )
-    if standings.is_empty():
-        raise PtspError(
-            f"the experiment {experiment!r} has no completed run; see `ptsp experiment status`"
-        )
-    not_run = session.value("comparison.not_run", experiment=experiment)
-    return Results(standings, scenarios, unfinished, not_run)
 
 
 def analyse(results: Results, procedure: Procedure) -> Comparison:
     known, confidence = results.standings["variant"].to_list(), procedure.confidence
     if procedure.baseline is not None and procedure.baseline not in known:
         choices = ", ".join(map(repr, dict.fromkeys(known)))
-        raise PtspError(f"there is no variant {procedure.baseline!r}; choose from: {choices}")
+        raise NothingToCompareError(
+            f"there is no variant {procedure.baseline!r}; choose from: {choices}"
+        )
     problems = {
         problem: (standings, results.scenarios.filter(problem=problem))
         for (problem,), standings in results.standings.group_by("problem", maintain_order=True)
@@ -104,11 +114,7 @@ def analyse(results: Results, procedure: Procedure) -> Comparison:
             for problem, (standings, scenarios) in problems.items()
         )
 
-    notes = [note for frames in problems.values() for note in cautions(*frames)]
-    if left_out := int(results.unfinished["runs"].sum()):
-        notes.append(f"the comparison leaves out {counted(left_out, 'run')} that didn't complete")
-    if results.not_run:
-        notes.append(f"the experiment still lacks {counted(results.not_run, 'planned run')}")
+    notes = list(_cautions(results, problems))
     for caution in notes:
         note(caution)
     return Comparison(
@@ -118,3 +124,25 @@ def analyse(results: Results, procedure: Procedure) -> Comparison:
         scenarios=tables.with_seed_intervals(results.scenarios, confidence),
         cautions=notes,
     )
+
+
+def _cautions(
+    results: Results, problems: dict[str, tuple[pl.DataFrame, pl.DataFrame]]
+) -> Iterator[str]:
+    for standings, scenarios in problems.values():
+        yield from cautions.on_coverage(standings, scenarios)
+    if left_out := int(results.unfinished["runs"].sum()):
+        yield f"the comparison leaves out {counted(left_out, 'run')} that didn't complete"
+    if results.not_run:
+        yield f"the experiment still lacks {counted(results.not_run, 'planned run')}"
+    if retired := int(results.retired["runs"].sum()):
+        names = cautions.some(results.retired["variant"].to_list())
+        runs = f"{counted(retired, 'run')} that the experiment's file no longer asks for ({names})"
+        if results.selection.retired:
+            yield f"the comparison draws on {runs}"
+        else:
+            yield f"the comparison leaves out {runs}; --retired includes them"
+    for problem, (_, scenarios) in problems.items():
+        own = results.runs.filter(problem=problem)
+        yield from cautions.on_effort(own, scenarios)
+        yield from cautions.on_gaps(own, results.selection.against)

@@ -18,7 +18,7 @@ def trial(tmp_path_factory):
     return db
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*unequal numbers of runs")
 def test_the_tables_equal_scipy_on_the_means_over_seeds(trial):
     found = ptsp_sql.compare("trial", test="t", correction="bonferroni", confidence=0.9, db=trial)
     for problem, scenarios in [("ptsp", 20), ("hppit", 10)]:

@@ -67,10 +67,12 @@ def test_the_curves_weigh_each_scenario_the_same(answers, column):
 def test_names_stay_text_in_the_charts(folder):
     page = (folder / "page.html").read_text("utf-8")
     charts = re.findall(r'class="scroll"><img src="data:image/svg\+xml;base64,(.*?)"', page)
-    assert len(charts) == 6
+    assert len(charts) == 8
     for chart in charts:
         svg = ElementTree.fromstring(base64.b64decode(chart))
-        assert set(ALGORITHMS) <= {node.text for node in svg.findall(".//{*}text")}
+        # The diagram of ranks has each name's mean rank beside it.
+        texts = {re.sub(r" *\(\d\.\d\d\) *", "", node.text) for node in svg.findall(".//{*}text")}
+        assert set(ALGORITHMS) <= texts
 
 
 def test_names_stay_text_in_a_spreadsheet(folder):
@@ -101,7 +103,7 @@ def test_in_a_browser(folder):
         assert text in wide["text"]
     gaps = {a: np.mean([*g.values()]) for a, g in synthetic.mean_gaps(RUNS, "ptsp").items()}
     assert wide["leaders"] == [[a, f"{gaps[a]:.3f}"] for a in sorted(gaps, key=gaps.get)]
-    assert wide["images"] == [True] * 12
+    assert wide["images"] == [True] * 14
     assert wide["outside"] == wide["deadLinks"] == []
     assert wide["clipped"] == 0
     assert not wide["scrollsSideways"]

@@ -23,6 +23,8 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "ptsp",
+    # Publishers refuse the Type 3 fonts that are the default.
+    "pdf.fonttype": 42,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",

@@ -1,6 +1,7 @@
 """Charts of gaps and of progress. A series keeps its colour by its place in the mapping."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,13 +13,21 @@ from ptsp_sql._analysis.rendering.canvas import INK, colour, dashes, legend, pic
 Curves = Mapping[str, pl.DataFrame]
 """For each name, two columns: the seconds, and the value from then on."""
 
-_WIDTH = 9.0
+
+class Medium(NamedTuple):
+    format: str
+    width: float = 9.0
+    """In inches. Text keeps its size, so a narrow chart stays legible in a paper."""
+
+
 _MOST_DOTS = 300
+_LEGEND_BESIDE = 8.0
+"""In a chart of fewer inches, the legend goes below."""
 # A logarithmic axis of gaps is linear below this many percent, so that it can show 0.
 _LINEAR_BELOW = 0.1
 
 
-def gap_chart(gaps: Mapping[str, pl.Series]) -> bytes:
+def gap_chart(gaps: Mapping[str, pl.Series], yardstick: str, medium: Medium) -> bytes:
     """A box, and a dot for each scenario, for each variant."""
 
     def draw(axes: Axes) -> None:
@@ -38,49 +47,55 @@ def gap_chart(gaps: Mapping[str, pl.Series]) -> bytes:
         axes.set_ylim(len(gaps) - 0.4, -0.6)
         axes.tick_params(axis="y", length=0, pad=8)
         axes.spines["left"].set_visible(False)
-        _gap_axis(axes, "x", "Gap to the best stored")
+        _gap_axis(axes, "x", f"Gap to {yardstick}")
         axes.grid(axis="x")
 
-    return picture(draw, (_WIDTH, 0.8 + 0.38 * len(gaps)), "svg")
+    return picture(draw, (medium.width, 0.8 + 0.38 * len(gaps)), medium.format)
 
 
-def convergence_chart(curves: Curves) -> bytes:
+def convergence_chart(curves: Curves, medium: Medium) -> bytes:
     """The mean gap against time."""
 
     def draw(axes: Axes) -> None:
-        _draw_steps(axes, curves)
+        _draw_steps(axes, curves, medium)
         _gap_axis(axes, "y", "Mean gap")
 
-    return picture(draw, _size(curves), "svg")
+    return picture(draw, _size(curves, medium), medium.format)
 
 
-def attainment_chart(curves: Curves, target: float) -> bytes:
+def attainment_chart(curves: Curves, target: float, medium: Medium) -> bytes:
     """The share of runs that have reached a target, against time."""
 
     def draw(axes: Axes) -> None:
-        _draw_steps(axes, curves, start=0)
+        _draw_steps(axes, curves, medium, start=0)
         axes.set(ylim=(-0.02, 1.02), ylabel=f"Runs within {target:g}%")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
 
-    return picture(draw, _size(curves), "svg")
+    return picture(draw, _size(curves, medium), medium.format)
 
 
 def trace_chart(curves: Curves, title: str, quantity: str, format: str) -> bytes:
     """The objectives of some runs against time."""
 
     def draw(axes: Axes) -> None:
-        _draw_steps(axes, curves)
+        _draw_steps(axes, curves, Medium(format))
         axes.set(ylabel=quantity)
         axes.set_title(title)
 
-    return picture(draw, _size(curves), format)
+    return picture(draw, _size(curves, Medium(format)), format)
 
 
-def _size(curves: Curves) -> tuple[float, float]:
-    return _WIDTH, max(3.6, 0.4 + 0.19 * len(curves))
+def _size(curves: Curves, medium: Medium) -> tuple[float, float]:
+    if medium.width < _LEGEND_BESIDE:
+        return medium.width, 3.2 + 0.19 * -(-len(curves) // _legend_columns(curves))
+    return medium.width, max(3.6, 0.4 + 0.19 * len(curves))
 
 
-def _draw_steps(axes: Axes, curves: Curves, start: float | None = None) -> None:
+def _legend_columns(curves: Curves) -> int:
+    return max(1, 80 // (8 + max(len(plain(name)) for name in curves)))
+
+
+def _draw_steps(axes: Axes, curves: Curves, medium: Medium, start: float | None = None) -> None:
     """A dot marks each curve's end. A faint line carries its last value on, for comparison."""
     end = max(float(frame[-1, 0]) for frame in curves.values() if frame.height)
     handles = []
@@ -101,17 +116,23 @@ def _draw_steps(axes: Axes, curves: Curves, start: float | None = None) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _decimal(value)))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid()
-    legend(axes, handles, list(curves), loc="outside right upper")
+    if medium.width < _LEGEND_BESIDE:
+        columns = _legend_columns(curves)
+        legend(axes, handles, list(curves), loc="outside lower center", ncols=columns)
+    else:
+        legend(axes, handles, list(curves), loc="outside right upper")
 
 
 def _gap_axis(axes: Axes, name: str, label: str) -> None:
     axis = axes.xaxis if name == "x" else axes.yaxis
-    most = max(float(axis.get_data_interval()[1]), 0)
-    if most > 30 * _LINEAR_BELOW:
+    # A run may beat a reference value.
+    least, most = np.nan_to_num(axis.get_data_interval(), posinf=0, neginf=0)
+    least, most = min(least, 0) * 1.2, max(most, 0)
+    if most - least > 30 * _LINEAR_BELOW:
         scale = axes.set_xscale if name == "x" else axes.set_yscale
         scale("symlog", linthresh=_LINEAR_BELOW, linscale=0.5, subs=range(2, 10))
-        label, most = f"{label} (logarithmic above {_LINEAR_BELOW}%)", most * 1.2
-    axes.set(**{f"{name}lim": (0, most * 1.05 or 1), f"{name}label": label})
+        label, most = f"{label} (logarithmic beyond {_LINEAR_BELOW}%)", most * 1.2
+    axes.set(**{f"{name}lim": (least, most * 1.05 or -least / 10 or 1), f"{name}label": label})
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{_decimal(value)}%"))
 
 

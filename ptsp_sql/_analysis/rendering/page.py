@@ -2,20 +2,19 @@
 
 import base64
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import polars as pl
 
 from ptsp_solver import Objective
-from ptsp_sql._analysis.rendering import charts, rounding
+from ptsp_sql._analysis.rendering import rounding
 from ptsp_sql._analysis.rendering.canvas import colour
+from ptsp_sql._analysis.rendering.charts import Medium
+from ptsp_sql._analysis.rendering.contents import Contents, charts_of
 from ptsp_sql._analysis.rendering.tour_picture import TourMap, tour_picture
 from ptsp_sql._analysis.statistics.cautions import counted
 from ptsp_sql._analysis.statistics.choices import CORRECTIONS, TESTS
-from ptsp_sql._analysis.statistics.tables import Procedure
 from ptsp_sql._model.text import cell_text, printable
 
 _MOST_ROWS = 500
@@ -23,20 +22,41 @@ _MOST_ROWS = 500
 _MOST_VECTOR_NODES = 500
 
 
-@dataclass(frozen=True)
-class Contents:
-    experiment: str
-    procedure: Procedure
-    target: float
-    tables: Mapping[str, pl.DataFrame]
-    sql: Mapping[str, str]
-    maps: Mapping[int, TourMap]
-    """The tours to draw, by run."""
-    cautions: list[str]
-    specification: str | None
+class Live(NamedTuple):
+    """For a page that follows a running experiment."""
+
+    seconds: int
+    """How often the browser reloads it."""
+    progress: str
 
 
-def render(contents: Contents, version: str) -> str:
+def render(contents: Contents, version: str, live: Live | None) -> str:
+    problems = contents.tables["standings"]["problem"].unique(maintain_order=True)
+    scenarios = contents.tables["scenarios"]
+    return _template("report.html").render(
+        vars(contents),
+        version=version,
+        live=live,
+        test=TESTS[contents.procedure.test],
+        correction=CORRECTIONS[contents.procedure.correction],
+        level=f"{100 * contents.procedure.confidence:g}%",
+        alpha=f"{1 - contents.procedure.confidence:.6g}",
+        counts={
+            "variant": contents.tables["standings"].height,
+            "instance": scenarios["instance"].n_unique(),
+            "scenario": scenarios.n_unique(["instance", "scenario"]),
+            "completed run": scenarios["runs"].sum(),
+        },
+        parts=[_part(contents, problem) for problem in problems],
+    )
+
+
+def render_empty(experiment: str, cause: str, live: Live | None) -> str:
+    """The page of an experiment that has nothing to compare yet."""
+    return _template("empty.html").render(experiment=experiment, cause=cause, live=live)
+
+
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ptsp_sql._analysis.rendering"),
         autoescape=True,
@@ -54,23 +74,7 @@ def render(contents: Contents, version: str) -> str:
         "json": lambda text: {key: cell_text(value) for key, value in json.loads(text).items()},
     }
     environment.globals["most_rows"] = _MOST_ROWS
-    problems = contents.tables["standings"]["problem"].unique(maintain_order=True)
-    scenarios = contents.tables["scenarios"]
-    return environment.get_template("report.html").render(
-        vars(contents),
-        version=version,
-        test=TESTS[contents.procedure.test],
-        correction=CORRECTIONS[contents.procedure.correction],
-        level=f"{100 * contents.procedure.confidence:g}%",
-        alpha=f"{1 - contents.procedure.confidence:.6g}",
-        counts={
-            "variant": contents.tables["standings"].height,
-            "instance": scenarios["instance"].n_unique(),
-            "scenario": scenarios.n_unique(["instance", "scenario"]),
-            "completed run": scenarios["runs"].sum(),
-        },
-        parts=[_part(contents, problem) for problem in problems],
-    )
+    return environment.get_template(name)
 
 
 def _visible(value: object) -> object:
@@ -80,24 +84,9 @@ def _visible(value: object) -> object:
 
 def _part(contents: Contents, problem: str) -> dict[str, Any]:
     """All that the page says about one problem."""
-    tables = {
-        name: table.filter(problem=problem)
-        for name, table in contents.tables.items()
-        if "problem" in table.columns
-    }
+    tables = contents.of_problem(problem)
     variants = tables["standings"]["variant"].to_list()
-
-    def split(name: str, *columns: str) -> dict[str, pl.DataFrame]:
-        return {v: tables[name].filter(variant=v).select(columns) for v in variants}
-
-    gaps = {variant: frame["gap"] for variant, frame in split("scenarios", "gap").items()}
-    pictures = {"gaps": charts.gap_chart(gaps)}
-    if tables["convergence"].height:
-        curves = split("convergence", "seconds", "mean_gap")
-        pictures["convergence"] = charts.convergence_chart(curves)
-    if tables["attainment"].height:
-        curves = split("attainment", "seconds", "share")
-        pictures["attainment"] = charts.attainment_chart(curves, contents.target)
+    pictures = charts_of(contents, problem, Medium("svg"))
     return {
         "problem": problem,
         "objective": Objective.of(problem),

@@ -9,13 +9,13 @@ FOR_READING = {"table", "markdown", "latex"}
 """The formats that get rounded tables. The others keep every digit."""
 
 
-def rounded(table: pl.DataFrame) -> pl.DataFrame:
-    """Seven significant digits for objectives and their intervals, and four for the rest."""
+def rounded(table: pl.DataFrame, digits: int = 4) -> pl.DataFrame:
+    """Seven significant digits for objectives and their intervals, and `digits` for the rest."""
     long = _OBJECTIVES | ({"low", "high"} if "mean" in table.columns else set())
     return table.with_columns(
         pl.Series(
             column.name,
-            [_significant(value, 7 if column.name in long else 4) for value in column],
+            [_significant(value, 7 if column.name in long else digits) for value in column],
             dtype=pl.Float64,
         )
         for column in table

@@ -12,3 +12,12 @@ CORRECTIONS = {
     "none": "no correction",
 }
 TABLES = ("standings", "friedman", "pairs", "scenarios")
+YARDSTICKS = {
+    "stored": "the best stored run",
+    "experiment": "the experiment's best run",
+    "reference": "the reference value",
+    "bound": "the bound",
+}
+"""What a gap is measured against."""
+GRID_VALUES = ("mean", "best", "gap")
+PICTURE_FORMATS = ("pdf", "svg", "png")

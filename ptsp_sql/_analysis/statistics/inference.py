@@ -1,5 +1,6 @@
 """Two-sided tests and intervals, from SciPy. None stands for what the data doesn't determine."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -85,3 +86,13 @@ def friedman(ranks: Sample, confidence: float) -> Friedman:
         return Friedman(0.0, 1.0, critical)
     result = stats.friedmanchisquare(*ranks.T)
     return Friedman(float(result.statistic), float(result.pvalue), critical)
+
+
+def cliques(mean_ranks: Sequence[float], critical_difference: float) -> list[tuple[int, int]]:
+    """The first and last place of each longest stretch of rising ranks in which no two differ."""
+    found: list[tuple[int, int]] = []
+    for first, rank in enumerate(mean_ranks):
+        last = bisect.bisect_right(mean_ranks, rank + critical_difference) - 1
+        if last > max(first, found[-1][1] if found else 0):
+            found.append((first, last))
+    return found

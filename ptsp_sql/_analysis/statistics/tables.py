@@ -82,6 +82,8 @@ def pairs(scenarios: pl.DataFrame, variants: Sequence[str], procedure: Procedure
 
 def friedman(scenarios: pl.DataFrame, variants: Sequence[str], confidence: float) -> pl.DataFrame:
     """Friedman's test, on the scenarios that all variants have."""
+    opposed = set(scenarios.drop_nulls("rank")["variant"])
+    variants = [variant for variant in variants if variant in opposed] or variants
     ranks = _matrix(scenarios.filter("complete"), variants, "rank")
     result = inference.friedman(ranks, confidence)._asdict()
     row = {"variants": len(variants), "scenarios": len(ranks), **result}

@@ -5,10 +5,17 @@ from typing import Any
 import click
 
 import ptsp_sql
-from ptsp_sql._analysis.statistics.choices import CORRECTIONS, TABLES, TESTS
+from ptsp_sql._analysis.statistics.choices import (
+    CORRECTIONS,
+    GRID_VALUES,
+    PICTURE_FORMATS,
+    TABLES,
+    TESTS,
+    YARDSTICKS,
+)
 from ptsp_sql._cli.options import stacked, table_format, table_output
 from ptsp_sql._cli.printing import emit, print_frame
-from ptsp_sql._formats.writers.atomic import format_suffix
+from ptsp_sql._formats.writers.atomic import format_suffix, write_file
 from ptsp_sql._formats.writers.tables import FORMAT_OF_SUFFIX
 
 _procedure = stacked(
@@ -34,6 +41,27 @@ _procedure = stacked(
         help="The level of the intervals. Tests use 1 - C.",
     ),
     click.option("--baseline", metavar="VARIANT", help="Test the others against this one only."),
+    click.option(
+        "--against",
+        type=click.Choice(list(YARDSTICKS)),
+        default="stored",
+        show_default=True,
+        help="Gaps are to the best stored run, the experiment's best, a reference or a bound.",
+    ),
+    click.option("--source", metavar="TEXT", help="Take only this source's reference values."),
+    *(
+        click.option(
+            f"--{noun}",
+            f"{noun}s",
+            metavar="NAME",
+            multiple=True,
+            help=f"Only this {noun}, or those that match a pattern with *. Repeatable.",
+        )
+        for noun in ("algorithm", "variant", "instance", "scenario")
+    ),
+    click.option(
+        "--retired", is_flag=True, help="Include the runs that the file no longer asks for."
+    ),
 )
 _picture = click.option(
     "-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file."
@@ -45,8 +73,12 @@ _picture = click.option(
 @_procedure
 @click.option(
     "--table",
-    type=click.Choice(TABLES),
-    help="Only this table.  [default: all, or pairs with --format or -o]",
+    type=click.Choice([*TABLES, "grid"]),
+    help="Only this table. The grid has a row for each scenario and a column for each variant, "
+    "and in LaTeX the best is bold.  [default: all but the grid, or pairs with --format or -o]",
+)
+@click.option(
+    "--values", type=click.Choice(GRID_VALUES), help="What the grid holds.  [default: mean]"
 )
 @table_format
 @table_output
@@ -60,14 +92,40 @@ def compare(
     """
     from ptsp_sql._analysis.rendering.rounding import FOR_READING, rounded
 
+    values = given.pop("values")
+    if values and table != "grid":
+        raise click.UsageError("--values goes with --table grid.")
     comparison = ptsp_sql.compare(db=db, **given)
     kind = format or (FORMAT_OF_SUFFIX.get(format_suffix(output)) if output else "table")
+    if table == "grid":
+        _print_grid(comparison, values or "mean", kind, output, db)
+        return
     names = TABLES if (table, kind, output) == (None, "table", None) else [table or "pairs"]
     for place, name in enumerate(names):
         if len(names) > 1:
             emit("\n" * (place > 0) + f"{name.capitalize()}\n")
         frame = getattr(comparison, name)
         print_frame(rounded(frame) if kind in FOR_READING else frame, format, output, db)
+
+
+def _print_grid(
+    comparison: "ptsp_sql.Comparison",
+    values: str,
+    format: str | None,
+    output: str | None,
+    db: str | None,
+) -> None:
+    from ptsp_sql._analysis.rendering.rounding import FOR_READING, rounded
+    from ptsp_sql._solving.output_paths import check_target
+
+    if format != "latex":
+        frame, digits = comparison.grid(values), 4 if values == "gap" else 7
+        print_frame(rounded(frame, digits) if format in FOR_READING else frame, format, output, db)
+    elif output is None:
+        emit(comparison.latex(values))
+    else:
+        check_target(output, db)
+        write_file(output, comparison.latex(values))
 
 
 @click.command()
@@ -88,6 +146,19 @@ def compare(
     default="csv",
     show_default=True,
     help="The format of those files.",
+)
+@click.option("--figures", metavar="FOLDER", help="Also write each chart to a file in this folder.")
+@click.option(
+    "--figure-format",
+    type=click.Choice(PICTURE_FORMATS),
+    default="pdf",
+    show_default=True,
+    help="The format of those files.",
+)
+@click.option(
+    "--follow",
+    is_flag=True,
+    help="Keep the page current until the experiment has ended. A browser reloads it by itself.",
 )
 @click.pass_obj
 def report(db: str | None, /, **given: Any) -> None:

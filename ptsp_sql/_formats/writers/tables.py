@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ptsp_sql._formats.writers import latex
 from ptsp_sql._formats.writers.atomic import format_suffix, write_file
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
@@ -34,13 +35,6 @@ _NEEDS_QUOTES = re.compile(r'[,;|\t"\r\n]')
 _FORMULA = re.compile(r"[=@]|[+-](?![\d\s.,]*$)")
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
-_LATEX = str.maketrans(
-    {mark: "\\" + mark for mark in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a line's \\, a bracket or star would be taken for its argument.
-    | {"[": "{[}", "*": "{*}"}
-)
 
 
 def render_table(columns: Sequence[str], rows: Rows, format: str) -> str:
@@ -122,16 +116,10 @@ def _markdown(columns: Sequence[str], rows: Rows) -> str:
 
 
 def _latex(columns: Sequence[str], rows: Rows) -> str:
-    def line(row: Sequence[Any]) -> str:
-        texts = (printable(cell_text(value).replace("\n", " ")) for value in row)
-        return " & ".join(text.translate(_LATEX) for text in texts) + " \\\\\n"
-
     body = list(rows)
     alignment = "".join("r" if right else "l" for right in _numeric(columns, body))
-    return (
-        f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{line(columns)}\\hline\n"
-        f"{''.join(map(line, body))}\\hline\n\\end{{tabular}}\n"
-    )
+    head, *cells = ([latex.escaped(cell_text(value)) for value in row] for row in [columns, *body])
+    return latex.tabular(alignment, [head], cells)
 
 
 def _numeric(columns: Sequence[str], rows: list[Sequence[Any]]) -> list[bool]:
