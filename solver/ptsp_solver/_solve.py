@@ -61,6 +61,13 @@ def solve(
     if is_ours and "construction" in resolved:
         find_algorithm(str(resolved["construction"]), problem.kind, constructs=True)
     searched = shrink(problem, FLOAT64_RATIO).problem if package == "ptsp_solver" else problem
+
+    # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
+    from ptsp_solver._run import run
+
+    # An outside algorithm gets a copy, so that no write to its arrays can change its value.
+    given = searched if is_ours else copy.deepcopy(problem)
+    # Its clock starts now, so whatever is no search comes before this.
     control = (Control if is_ours else CheckedControl)(
         searched,
         Budget(time_limit, iterations, threads),
@@ -71,12 +78,6 @@ def solve(
         constructions=partial(find_algorithm, kind=problem.kind, constructs=True),
         stated=problem,
     )
-
-    # Importing Numba takes a third of a second, which listing the registry shouldn't pay.
-    from ptsp_solver._run import run
-
-    # An outside algorithm gets a copy, so that no write to its arrays can change its value.
-    given = searched if is_ours else copy.deepcopy(problem)
     return run(problem, given, entry, resolved, control, on_compile)
 
 

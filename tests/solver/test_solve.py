@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import processes
 from ptsp_solver import Problem, SolverError, solve
 
 POINTS = np.random.default_rng(0).random((12, 2))
@@ -58,3 +59,23 @@ def test_parameters_may_be_text_and_come_back_typed():
     outcome = solve(Problem(POINTS, p=0.5), "vns", {"patience": "3"})
     assert outcome.parameters["patience"] == 3
     assert outcome.parameters["construction"] == "farthest-insertion"
+
+
+def test_a_first_run_is_not_charged_for_importing_numba():
+    code = """
+import sys
+import ptsp_solver
+from ptsp_solver._model.clock import Clock
+
+clocks, start = [], Clock.__init__
+Clock.__init__ = lambda clock: start(clock) or clocks.append(clock)
+
+def hear(event, arguments):
+    if event == "import" and clocks and not clocks[0].is_paused:
+        print(arguments[0])
+
+sys.addaudithook(hear)
+ptsp_solver.solve(ptsp_solver.Problem([[0, 0], [1, 1]]), lambda problem, control: [0, 1])
+print(len(clocks))
+"""
+    assert processes.python(code).stdout.split() == ["1"]
