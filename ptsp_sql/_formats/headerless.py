@@ -61,7 +61,10 @@ def _without_comments(grid: Grid) -> Grid:
     """NumPy writes a title after a #. A row with numbers may be that of a customer such as #1."""
     rows = grid.cells.head(min(TOP_ROWS, grid.cells.height - 1)).rows()
     are_comments = ((row[0] or "").startswith("#") and not any(map(is_value, row)) for row in rows)
-    if not (count := sum(takewhile(bool, are_comments))):
+    count = sum(takewhile(bool, are_comments))
+    # Benchmark files give the number of places first.
+    count += [cell for cell in grid.cells.row(count) if cell] == [str(len(grid.cells) - count - 1)]
+    if not count:
         return grid
     used = [j for j, column in enumerate(grid.cells[count:]) if column.count()]
     numbers = [grid.column_numbers[j] for j in used]

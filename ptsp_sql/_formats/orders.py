@@ -46,11 +46,12 @@ def read_orders(
 def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
     options = with_usable_label_column(grid, options, known)
     header = find_header(grid, ORDERS, options, {"label", "date"})
-    # A row with a date in it is an order, whatever its other cells say.
-    if known and (not header or any(are_dates(_as_dates(grid.cells.row(header[0]))))):
+    # A row with dates in it is an order, or heads a column for each day, whatever else it says.
+    is_doubtful = not header or any(are_dates(_as_dates(grid.cells.row(header[0]))))
+    if known and is_doubtful:
         header = _header_over_dates(grid, options, known) or header
-    dated = None if header or options.date_column else _first_row_with_dates(grid)
-    if dated and len(dated[1]) > 1:
+    dated = _first_row_with_dates(grid) if is_doubtful and not options.date_column else None
+    if dated and len(dated[1]) > 1 and (not header or dated[0] <= header[0]):
         return _by_columns(grid, *dated, options, known)
     if header:
         table = table_under(grid, header, ORDERS, options, known)
@@ -73,13 +74,13 @@ def _header_over_dates(grid: Grid, options: ReadOptions, known: Known) -> Header
     """A header that names only the dates, since the customers' column can be told by its cells."""
     if header := find_header(grid, ORDERS, options, {"date"}):
         row, roles = header
+        below = grid.cells.to_series(roles["date"])[row + 1 : row + TOP_ROWS]
+        if not (options.date_column or any(are_dates(below))):
+            return None
         if known.count(pl.Series(grid.cells.row(row), dtype=pl.String)) > 1:
             cause = "it has a column for each customer; give it a row for each customer or order"
             raise grid.error(cause, row)
-        below = grid.cells.to_series(roles["date"])[row + 1 : row + TOP_ROWS]
-        if options.date_column or any(are_dates(below)):
-            return header
-    return None
+    return header
 
 
 def _kept_rows(table: Table, options: ReadOptions) -> Table:

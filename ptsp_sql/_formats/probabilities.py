@@ -8,6 +8,7 @@ import polars as pl
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import warn
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._formats.matrices.entries import is_value
 from ptsp_sql._formats.places.customers import find_depot
 from ptsp_sql._formats.tables.arrays import ARRAY, array_fault, float_array
 from ptsp_sql._formats.tables.grid import Grid
@@ -72,11 +73,10 @@ def _find(grid: Grid, options: ReadOptions, known: Known) -> Table:
         table = table_under(grid, header, spellings, options, known)
     else:
         top, height = grid.cells.row(0), grid.cells.height
-        # pandas writes a series without a name under the header 0.
-        start = int(
-            (top == (None, "0") and height > 1) or (top, height) == (("0",), len(known) + 1)
-        )
-        first = grid.cells.to_series(-1)[:1].str.strip_suffix("%")
+        # pandas and R leave the corner empty, and pandas calls a series without a name 0.
+        has_corner = top[0] is None and height > 1 and (top[-1] == "0" or not is_value(top[-1]))
+        start = int(has_corner or (top, height) == (("0",), len(known) + 1))
+        first = grid.cells.to_series(-1)[start:][:1].str.strip_suffix("%")
         if width > 2 or (grid.kind == "frame" and not start) or not are_numbers(first)[0]:
             raise no_header(grid, "one of probabilities (--probability-column)")
         if start and width == 1:

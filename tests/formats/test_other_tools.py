@@ -107,12 +107,19 @@ def test_tours_of_numpy_pandas_and_vrplib(file, labels):
     "rows",
     [
         ["Smith,Main St", "Jones,Shop", "Brown,High St"],
+        ["Baker,Shop", "Jones,Shop"],
         ["Smyth,Shop", "Jones,Cafe", "Brown,Cafe"],
         ["Smyth,Cafe", "Jonez,Store", "Brown,Cafe", "Depot,Cafe"],
     ],
 )
 def test_a_remark_such_as_shop_makes_no_header(file, rows):
     assert read_labels(file("\n".join(rows)), known=NAMES) == [row[:5] for row in rows]
+
+
+def test_a_column_that_repeats_the_depot_holds_no_customers(file):
+    with pytest.warns(PtspWarning, match="'Firma'"):
+        found = read_labels(file("Lager,Firma,kg\nDepot,Smith,4\nDepot,Jones,5"), known=NAMES)
+    assert found == ["Smith", "Jones"]
 
 
 def test_a_comma_before_the_customer_0_is_no_decimal_mark(file):
@@ -138,6 +145,12 @@ def test_degrees_without_a_header(file, row):
     data = read_instance(file("\n".join(rows)))
     assert (data.metric, data.coordinates.tolist()) == ("haversine", PLACES)
     assert data.labels == (NAMES if "{}" in row else list("1234"))
+
+
+@pytest.mark.parametrize("header", ["Paid", "phone_nr", "region_id"])
+def test_other_numbers_are_no_labels(file, header):
+    with pytest.warns(PtspWarning, match="the nodes are numbered"):
+        assert read_instance(file(f"{header},x,y\n7,1,2\n4,3,4")).labels == ["1", "2"]
 
 
 def test_a_town_is_a_doubtful_label(file):
@@ -201,3 +214,48 @@ def test_a_mistyped_first_day_is_named(file):
 def test_row_numbers_before_the_dates_are_no_customers(file):
     path = file(",2025-03-13,2025-03-14,SPID\n0,1,0,3\n1,0,1,2")
     assert read_orders(path, known=list("123"))["label"].to_list() == ["3", "2"]
+
+
+def test_a_date_of_joining_leaves_a_history_wide(file):
+    path = file("customer,date,2025-03-13,2025-03-14\nSmith,2020-01-01,1,0\nJones,2021-01-01,0,1")
+    assert [day.day for day in read_orders(path, known=NAMES)["date"]] == [13, 14]
+
+
+def test_quantities_never_stand_in_for_the_customers_of_a_history(file):
+    with pytest.raises(InputError, match="--label-column"):
+        read_orders(file("who,date,qty\n30,2025-03-13,3\n20,2025-03-14,1"), known=list("123"))
+
+
+def test_a_thousand_is_not_one(file):
+    assert read_labels(file("1.000"), known=["1", "1000"]) == ["1.000"]
+
+
+def test_a_cover_sheet_is_no_list(workbook):
+    with pytest.warns(PtspWarning, match="sheet 'Monday'"):
+        found = read_labels(workbook(Cover=[["Read me"]], Monday=[["Smith"]]), known=NAMES)
+    assert found == ["Smith"]
+
+
+def test_a_named_series_of_probabilities(file):
+    text = pd.Series([0.5, 1], ["B", "A"], name="share").to_csv()
+    assert read_probabilities(file(text), ["A", "B"]).tolist() == [1, 0.5]
+
+
+def test_places_under_their_count(file):
+    assert read_instance(file("4\n1 2\n3 4\n5 6\n7 9\n")).coordinates[:, 1].tolist() == [2, 4, 6, 9]
+    with pytest.warns(PtspWarning, match="label '1', x '7'"):
+        assert len(read_instance(file("4\n1 7 2\n2 3 4\n3 5 6\n4 7 9\n")).labels) == 4
+    with pytest.raises(InputError, match="cut off"):
+        read_instance(file("5\n1 2\n3 4\n5 6\n7 9\n"))
+
+
+def test_an_id_beside_a_features_own_is_named(file):
+    point = {"type": "Point", "coordinates": [17, 48]}
+    with pytest.warns(PtspWarning, match="from 'feature.id'.*'SPID'"):
+        read_instance(
+            file(
+                json.dumps(
+                    {"features": [{"id": "4", "properties": {"SPID": 6}, "geometry": point}]}
+                )
+            )
+        )

@@ -17,11 +17,13 @@ def is_lolib(text: Text) -> bool:
     head = _HEAD.match(text.content)
     if head is None:
         return False
-    # A lower triangle also starts with one number alone, but its lines grow by one.
+    # A lower triangle, or places under their count, also start with one number alone.
     lines = text.content[head.end() : head.end() + 2**12].split("\n")
-    if [len(words) for line in lines if (words := line.split())][:2] != [2, 3]:
+    widths = [len(words) for line in lines if (words := line.split())][:2]
+    if widths not in ([2, 3], [2, 2], [3, 3]):
         return True
-    return len(text.content[head.end() :].split()) == int(head[1]) ** 2
+    n, count = int(head[1]), len(text.content[head.end() :].split())
+    return count == n * n or (widths != [2, 3] and (n < 4 or count != n * widths[0]))
 
 
 def read_lolib(text: Text) -> Matrix:

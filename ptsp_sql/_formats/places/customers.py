@@ -25,6 +25,10 @@ COORDINATE_COLUMNS = (
     "x and y (--x-column, --y-column), lat and lon (--lat-column, --lon-column), "
     "both in one (--point-column)"
 )
+_OTHER_AXES = (
+    ". If the columns are swapped, name them with --lat-column and --lon-column; "
+    "if they are a plane, with --x-column and --y-column"
+)
 _YES = ["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "depot", "ja", "wahr", "oui", "✓"]
 _NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "-", "customer", "nein", "falsch", "non"]
 
@@ -93,7 +97,7 @@ def _coordinates(
     else:
         points = table_numbers(table, columns, options, small=geographic)
     if geographic:
-        advice = "; see --point-order" if axes == ["point"] else ""
+        advice = "; see --point-order" if axes == ["point"] else _OTHER_AXES
         check_degrees(points, lambda cause, i, axis: table.error(cause + advice, i, columns[axis]))
     check_range(
         points,

@@ -61,7 +61,8 @@ def _far_on_earth(points: Floats) -> Mask:
     places = _in_space(points)
     crowd = places[~suspects]
     reach = _from_centre(places, crowd)
-    far = _beyond_gap(reach, _FAR, _TOWN_KM)
+    # Of three towns, two are often close together.
+    far = _beyond_gap(reach, _FAR * (3 if len(points) == 3 else 1), _TOWN_KM)
     outer = np.flatnonzero(reach > _FAR * _TOWN_KM)
     swapped = _from_centre(_in_space(points[outer, ::-1]), crowd)
     suspects[outer] |= (swapped * _SUSPECT < reach[outer]) & (np.abs(points[outer, 0]) <= 90)

@@ -9,7 +9,7 @@ import polars as pl
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
-from ptsp_sql._formats.tables.headers import normal
+from ptsp_sql._formats.tables.headers import QUANTITIES, normal
 from ptsp_sql._formats.tables.numbers import parse_numbers
 from ptsp_sql._formats.tables.table import Table
 from ptsp_sql._model.errors import PtspError
@@ -20,7 +20,6 @@ _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": ope
 _STATUS = re.compile(r"status|state$|stav")
 _CANCELLED = r"(?i)^(is)?(cancel|storn|void|annul)"
 _YES = r"(?i)^(1([.,]0+)?|true|t|yes|y|x|ja|wahr)$"
-_AMOUNTS = {"quantity", "qty", "menge"}
 
 
 def filtered(table: Table, options: ReadOptions) -> Table:
@@ -86,7 +85,7 @@ def _note_cancelled(table: Table) -> None:
     """Point out rows that seem to be no visits: by a status, a flag or a quantity of 0."""
     for j, name in enumerate(table.names):
         key, cells = normal(name or ""), table.column(j)
-        if key in _AMOUNTS:
+        if key in QUANTITIES:
             amounts = cells.cast(pl.Float64, strict=False)
             odd, what = cells.filter(amounts <= 0), "orders of no quantity"
         elif (is_flag := re.match(_CANCELLED, key)) or _STATUS.search(key):

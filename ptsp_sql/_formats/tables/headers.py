@@ -69,8 +69,9 @@ ALIASES: Spellings = {
     "meant": ["to", "new", "right", "correct", *LABEL],
 }
 
+QUANTITIES = {"quantity", "qty", "menge"}
 REMARKS = {"note", "notes", "notiz", "comment", "comments", "remark", "remarks", "bemerkung"}
-REMARKS |= {"address", "adresse", "status", "quantity", "qty", "menge", "product", "item", "phone"}
+REMARKS |= {"address", "adresse", "status", "product", "item", "phone", *QUANTITIES}
 """Headers of other columns, which show that their row is a header."""
 
 _INDEX = re.compile(

@@ -9,14 +9,23 @@ from typing import NamedTuple
 import polars as pl
 
 from ptsp_sql._formats.files.messages import listed, shown, warn
-from ptsp_sql._formats.tables.headers import FEATURE_ID, IDS, SHARED_NAMES, is_index_name, normal
+from ptsp_sql._formats.tables.headers import (
+    FEATURE_ID,
+    IDS,
+    QUANTITIES,
+    SHARED_NAMES,
+    is_index_name,
+    normal,
+)
 
 _SAMPLE = 2000
 """Rows that are enough to tell which column matches an instance."""
-_ID_LIKE = re.compile(
-    r"(?!order|invoice|product|item|route|vehicle|.*(paid|valid|grid)$)"
-    r".*(id|ref|key|nummer|nr)|no|num|number"
+_ID_LIKE = re.compile(r".*(id|ref|key|nummer|nr)|no|num|number")
+_OTHER_ID = re.compile(
+    r"order|invoice|product|item|route|vehicle|driver|region|zone|phone|tel(e|nr)|fax|house|haus"
+    r"|.*(paid|valid|grid)$"
 )
+"""Headers that end like a customer's id, and are none."""
 
 
 def without_decimals(labels: pl.Series) -> pl.Series:
@@ -81,7 +90,8 @@ class Column(NamedTuple):
 
     @property
     def is_id_like(self) -> bool:
-        return bool(_ID_LIKE.fullmatch(normal(self.name or ""))) and not self.is_index
+        key = normal(self.name or "")
+        return bool(_ID_LIKE.fullmatch(key)) and not (_OTHER_ID.match(key) or self.is_index)
 
     @property
     def is_distinct(self) -> bool:
@@ -122,22 +132,21 @@ def matching_column(
     def is_own_number(column: Column) -> bool:
         return normal(column.name or "") == "id" and counts_rows(column.cells[:_SAMPLE])
 
-    fitting = [c for c in others if fits(c) and not c.is_index]
+    matching = [c for c in others if fits(c) and normal(c.name or "") not in QUANTITIES]
+    fitting = [c for c in matching if not c.is_index]
     pool = sorted(filter(fits, usual), key=is_own_number)
     pool += [c for c in fitting if c.is_id_like or not c.is_numeric]
     if not pool and usual:
         return max(usual, key=lambda c: hits[c.position] and not c.is_numeric)
     if not pool:
         # An index that doesn't just count may hold the labels, if nothing else does.
-        fitting = fitting or [c for c in others if fits(c) and not counts_rows(c.cells)]
+        fitting = fitting or [c for c in matching if not counts_rows(c.cells)]
         pool = fitting if len(fitting) == 1 else [c for c in fitting if not counts_rows(c.cells)]
         if len(pool) != 1:
             return None
-    best = (
-        pool[0]
-        if pool[0].position in [c.position for c in usual]
-        else max(pool, key=lambda c: hits[c.position])
-    )
+    # A column that gives the depot on every row matches too, so different labels count.
+    is_usual = pool[0].position in [c.position for c in usual]
+    best = pool[0] if is_usual else max(pool, key=lambda c: known.count(c.cells[:_SAMPLE].unique()))
     rivals = [
         c
         for c in pool
@@ -181,8 +190,9 @@ def naming_column(source: str, usual: Sequence[Column], others: Sequence[Column]
     own = [c for c in index if c is first or c.name == FEATURE_ID]
     if pool := [*ids, *(named if counted else []), *own]:
         best = first if first and first.cells.equals(pool[0].cells) else pool[0]
-        if best.name != FEATURE_ID or best.is_index:
-            _note(source, best, [c for c in [*index, *named] if c is not best])
+        if best.name != FEATURE_ID or best.is_index or len(ids) > 1:
+            rivals = list({c.position: c for c in [*ids, *index, *named] if c is not best}.values())
+            _note(source, best, rivals)
         return best
     whole = [c for c in distinct if as_number(c.cells[:_SAMPLE]).null_count() == 0]
     if hints := named or whole or [c for c in others if c.name == FEATURE_ID or c.is_index]:

@@ -45,7 +45,10 @@ def respelt(source: str, found: pl.Series, known: Known) -> pl.Series:
         guessed = {
             text: known.numbers[number]
             for text, number in zip(strangers, as_number(strangers), strict=True)
-            if number in known.numbers and number not in rivals
+            if number in known.numbers
+            and number not in rivals
+            # 1,000 may be the customer 1 or the customer 1000.
+            and not (text.endswith((".000", ",000")) and f"{number}000" in known.numbers)
         }
         if guessed:
             text, label = next(iter(guessed.items()))

@@ -44,14 +44,27 @@ def read_labels(
     nodes = known_labels(known, options)
     if is_table_or_file(source):
         read = partial(from_file, options=options, known=nodes, ordered=False)
+
+        def read_fitting(loaded: Text | Grid) -> LabelList:
+            if isinstance(loaded, Grid) and _is_other_sheet(loaded, options, nodes):
+                raise no_header(loaded, "one of labels (--label-column)")
+            return read(loaded)
+
         try:
-            found = read_with(read, source, options)
+            found = read_with(read_fitting, source, options, guess=read)
         except EmptyError:
             return []
     else:
         _refuse_filter("the list", options)
         found = from_sequence(source)
     return respelt(found.source, found.labels, nodes).unique(maintain_order=True).to_list()
+
+
+def _is_other_sheet(grid: Grid, options: ReadOptions, known: Known) -> bool:
+    """A sheet without customers or their header, such as a cover, gives way to a later one."""
+    if grid.kind != "sheet" or not known or any(map(known.count, grid.cells)):
+        return False
+    return not find_header(grid, STOPS, options, {"label"})
 
 
 def from_sequence(items: Any) -> LabelList:

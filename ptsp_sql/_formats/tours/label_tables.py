@@ -71,14 +71,15 @@ def _is_header(grid: Grid, row: int, j: int, known: Known) -> bool:
 
 def _is_beside_customer(grid: Grid, row: int, j: int, known: Known) -> bool:
     """In 'Jones,Shop' the word Shop is a remark, since the customers are in the other column."""
-    if grid.cells.width == 1 or known.count(grid.cells.to_series(j)[row + 1 :]):
+    word, below = grid.cells.item(row, j), grid.cells.to_series(j)[row + 1 :]
+    if grid.cells.width == 1 or known.count(below.filter(below != word)):
         return False
     for column in grid.cells:
         cell = column[row]
-        if not cell or normal(cell) in ORDERS["label"]:
+        if not cell or normal(cell) in ORDERS["label"] or not known.count(column):
             continue
-        # A header has no customer above it, and isn't spelt nearly like one.
-        if known.count(column[: row + 1]) or (known.count(column) and _is_typo(cell, known)):
+        # A header doesn't recur, has no customer above it, and isn't spelt nearly like one.
+        if word in below or known.count(column[: row + 1]) or _is_typo(cell, known):
             return True
     return False
 
