@@ -15,9 +15,21 @@ _REGISTRY = {(entry.kind, entry.name): entry for entry in (*AUTO, *PAPERS, *HPPI
 
 
 def register(algorithm: Algorithm) -> None:
-    """Add an algorithm, so that this process can name it in `solve` and in experiment files."""
-    if _REGISTRY.setdefault((algorithm.kind, algorithm.name), algorithm) != algorithm:
+    """Add an algorithm, so that this process can name it in `solve` and in experiment files.
+
+    A function replaces one of that name from the same module, as when a notebook's cell runs again.
+    """
+    key = algorithm.kind, algorithm.name
+    known = _REGISTRY.get(key, algorithm)
+    if known != algorithm and _origin(known) != _origin(algorithm):
         raise SolverError(f"an algorithm named {algorithm.name!r} is registered already")
+    _REGISTRY[key] = algorithm
+
+
+def _origin(algorithm: Algorithm) -> object:
+    """The module of a function object. A function that is named by text is never replaced."""
+    function = getattr(algorithm.function, "func", algorithm.function)
+    return getattr(function, "__module__", object())
 
 
 def algorithms(kind: Kind | str | None = None, *, plugins: bool = True) -> list[Algorithm]:

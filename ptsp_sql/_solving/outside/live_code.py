@@ -3,19 +3,23 @@
 import inspect
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from ptsp_sql._solving.outside.sources import digest
 
-_PLAIN = (bool, int, float, complex, str, bytes, type(None))
+_PLAIN = (bool, int, float, complex, str, bytes, type(None), range, np.generic)
 
 
 def code_of(function: Any) -> str:
     """It covers the bytecode, and the user's own functions, classes and constants that this uses.
 
-    Lists, dictionaries and arrays are taken for state, and left out.
+    Lists, dictionaries and arrays may be state that each run changes. So they count only as a
+    default, or under a global name in capitals.
     """
     return digest(list(_parts(function, set(), is_first=True)))
 
@@ -51,18 +55,36 @@ def _uses(thing: Any, is_first: bool) -> Iterator[object]:
     elif isinstance(thing, ModuleType) or not (is_first or _is_users(thing)):
         return
     elif isinstance(thing, FunctionType):
-        yield from (thing.__code__, thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items()))
+        yield from (thing.__code__, _frozen((thing.__defaults__, thing.__kwdefaults__)))
         names = list(dict.fromkeys(_names(thing.__code__)))
-        values = [thing.__globals__[name] for name in names if name in thing.__globals__]
-        values += inspect.getclosurevars(thing).nonlocals.values()
+        values = _globals(thing.__globals__, names)
+        for cell in thing.__closure__ or ():
+            with suppress(ValueError):  # Its variable has no value yet.
+                values.append(cell.cell_contents)
         for value in values:
             if isinstance(value, ModuleType) and _is_users_module(value):
-                yield tuple(vars(value)[name] for name in names if name in vars(value))
+                yield tuple(_globals(vars(value), names))
             yield value
     else:
         members = getattr(thing, "__dict__", {})
         yield tuple(value for name, value in members.items() if name != "__firstlineno__")
         yield thing.__bases__ if isinstance(thing, type) else type(thing)
+
+
+def _globals(space: dict[str, Any], names: list[str]) -> list[object]:
+    return [_frozen(space[n]) if n.isupper() else space[n] for n in names if n in space]
+
+
+def _frozen(value: Any, depth: int = 8) -> object:
+    """A container's content as tuples. The depth ends one that holds itself."""
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return value.shape, value.dtype.str, digest(value.tobytes())
+    if isinstance(value, set):
+        return frozenset(value)
+    if isinstance(value, dict | list | tuple) and depth:
+        items = value.items() if isinstance(value, dict) else value
+        return tuple(_frozen(item, depth - 1) for item in items)
+    return value
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -8,6 +8,7 @@ so each such arc's expectation is a double sum. Nothing is divided by q = 1 − 
 from typing import NamedTuple
 
 from ptsp_solver._compiler.kernels import kernel
+from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.distance_kernels import distance
 from ptsp_solver._papers.shared.moves import reverse, shift
@@ -25,13 +26,15 @@ class End(NamedTuple):
 @kernel
 def two_p_opt(tour: Tour, i: int, j: int) -> None:
     """Reverse the section between positions i and j, both included, in place."""
-    reverse(tour, checked_index(i, len(tour)), checked_index(j, len(tour)))
+    _check_flat(tour)
+    reverse(tour, *_positions(tour, i, j))
 
 
 @kernel
 def one_shift(tour: Tour, i: int, j: int) -> None:
     """Move the node at position i to position j, in place. The nodes between close up."""
-    shift(tour, checked_index(i, len(tour)), checked_index(j, len(tour)))
+    _check_flat(tour)
+    shift(tour, *_positions(tour, i, j))
 
 
 @kernel
@@ -41,8 +44,7 @@ def two_p_opt_delta(packed: Packed, tour: Tour, i: int, j: int) -> float:
     O(n + λ²), and O(n·λ) for asymmetric distances.
     """
     check_tour(packed, tour)
-    n = len(tour)
-    one, other = checked_index(i, n), checked_index(j, n)
+    n, (one, other) = len(tour), _positions(tour, i, j)
     start, size = min(one, other), abs(one - other) + 1
     first, last = _ends(start, size)
     first_outside, last_outside = _ends(start + size, n - size)
@@ -61,8 +63,7 @@ def one_shift_delta(packed: Packed, tour: Tour, i: int, j: int) -> float:
     some of A and some of B are present.
     """
     check_tour(packed, tour)
-    n = len(tour)
-    source, target = checked_index(i, n), checked_index(j, n)
+    n, (source, target) = len(tour), _positions(tour, i, j)
     passed = target - source if target >= source else n - 1 - (source - target)
     x = End(source, 1, 1)
     first_a, last_a = _ends(source + 1, passed)
@@ -75,6 +76,17 @@ def one_shift_delta(packed: Packed, tour: Tour, i: int, j: int) -> float:
         + _anyone(packed, tour, first_b) * with_a
         + _anyone(packed, tour, first_a) * with_b
     )
+
+
+@kernel(inline=True)
+def _check_flat(tour: Tour) -> None:
+    if tour.ndim != 1:
+        raise SolverError("a tour must be an array of one dimension")
+
+
+@kernel(inline=True)
+def _positions(tour: Tour, i: int, j: int) -> tuple[int, int]:
+    return checked_index(i, len(tour)), checked_index(j, len(tour))
 
 
 @kernel(inline=True)

@@ -143,7 +143,9 @@ def test_a_bad_index_is_refused(pair):
     assert list(tour) == [0, 1, 2, 3, 4]
 
 
-def test_a_fraction_is_no_index():
+def test_a_fraction_is_no_index_and_a_population_no_tour():
+    with pytest.raises(SolverError, match="one dimension"):
+        kernels.two_p_opt(np.zeros((3, 2), np.int64), 0, 2)
     with pytest.raises(SolverError, match="whole numbers"):
         kernels.distance(PACKED, 0.5, 1)
 

@@ -311,3 +311,27 @@ def test_a_mistake_in_the_file_is_found_before_any_run(experiment, code, algorit
     code("wrong.py", "def search(")
     with pytest.raises(PtspError, match=cause):
         ptsp_sql.plan_experiment(experiment(algorithm))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "SETTINGS = {'a': [K]}\ndef search(problem, control): return SETTINGS",
+        "WEIGHTS = np.array([K, 0])\ndef search(problem, control): return WEIGHTS",
+        "LOOP = [{K}]; LOOP.append(LOOP)\ndef search(problem, control): return LOOP",
+        "size = np.int64(K)\ndef search(problem, control): return size",
+        "def search(problem, control, sizes=[K]): pass",
+        "def made(k):\n  return lambda problem, control: (k, late)\n  late = 0\nsearch = made(K)",
+    ],
+)
+def test_an_edited_cell_has_another_hash_and_can_be_registered_again(cell, monkeypatch):
+    monkeypatch.setattr("ptsp_solver._registry._REGISTRY", dict(_REGISTRY))
+    codes = []
+    for value in "121":
+        exec(cell.replace("K", value), notebook := {"__name__": "notebook", "np": np})
+        ptsp_solver.register(ptsp_solver.Algorithm.of(notebook["search"], "mine"))
+        codes.append(code_of(ptsp_solver.find_algorithm("mine").function))
+    assert codes[0] == codes[2] != codes[1]
+    for taken in ("mine", "vns"):
+        with pytest.raises(ptsp_solver.SolverError, match="registered already"):
+            ptsp_solver.register(ptsp_solver.Algorithm.of(counting(1), taken))
