@@ -8,7 +8,6 @@ import polars as pl
 from ptsp_sql._analysis.rendering.grid import grid, grid_latex
 from ptsp_sql._analysis.selection import (
     Names,
-    NothingToCompareError,
     Results,
     Selection,
     load_results,
@@ -16,6 +15,7 @@ from ptsp_sql._analysis.selection import (
 from ptsp_sql._analysis.statistics import cautions, tables
 from ptsp_sql._analysis.statistics.cautions import counted
 from ptsp_sql._analysis.statistics.tables import Procedure
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db
@@ -98,9 +98,7 @@ def analyse(results: Results, procedure: Procedure) -> Comparison:
     known, confidence = results.standings["variant"].to_list(), procedure.confidence
     if procedure.baseline is not None and procedure.baseline not in known:
         choices = ", ".join(map(repr, dict.fromkeys(known)))
-        raise NothingToCompareError(
-            f"there is no variant {procedure.baseline!r}; choose from: {choices}"
-        )
+        raise PtspError(f"there is no variant {procedure.baseline!r}; choose from: {choices}")
     problems = {
         problem: (standings, results.scenarios.filter(problem=problem))
         for (problem,), standings in results.standings.group_by("problem", maintain_order=True)

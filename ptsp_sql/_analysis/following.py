@@ -8,9 +8,8 @@ from datetime import datetime
 from typing import Any
 
 from ptsp_sql._analysis.rendering.page import Live, render_empty
-from ptsp_sql._analysis.selection import NothingToCompareError
 from ptsp_sql._formats.writers.atomic import write_file
-from ptsp_sql._model.errors import StoreBusyError
+from ptsp_sql._model.errors import PtspError, StoreBusyError, StoreError
 from ptsp_sql._model.notes import muted, note
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.access import reading
@@ -64,5 +63,8 @@ def _live_page(
     try:
         with muted():
             return page(live)
-    except NothingToCompareError as cause:
+    except StoreError:
+        raise
+    except PtspError as cause:
+        # Later runs may bring the variant or the instance that is asked for.
         return render_empty(experiment, str(cause), live)

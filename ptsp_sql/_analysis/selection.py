@@ -21,10 +21,6 @@ _PARAMETER = re.compile(r"\$(\w+)")
 _STAGES = {"compared_ranks": "comparison.ranks", "compared_runs": "comparison.runs"}
 
 
-class NothingToCompareError(PtspError):
-    """More runs of the experiment may change that."""
-
-
 @dataclass(frozen=True)
 class Selection:
     """The fields are arguments of `compare`."""
@@ -68,9 +64,9 @@ def load_results(session: Session, selection: Selection) -> Results:
     values = _values(session, selection)
     runs = fetch(session, "comparison.runs", values)
     if runs.is_empty():
-        raise NothingToCompareError("no completed run meets all the filters")
+        raise PtspError("no completed run meets all the filters")
     if selection.against in {"reference", "bound"} and runs["yardstick"].is_null().all():
-        raise NothingToCompareError(
+        raise PtspError(
             f"none of the compared scenarios has a {selection.yardstick.removeprefix('the ')}. See "
             "`ptsp list references`; a value holds only for its metric, probabilities and depot"
         )
@@ -121,7 +117,7 @@ def _values(session: Session, selection: Selection) -> dict[str, object]:
         hint = "; see `ptsp experiment status`"
         if fetch(session, "comparison.retired", values).height:
             hint = " that its file still asks for; --retired compares the earlier ones"
-        raise NothingToCompareError(f"the experiment {experiment!r} has no completed run{hint}")
+        raise PtspError(f"the experiment {experiment!r} has no completed run{hint}")
     for noun, patterns in selection.patterns.items():
         known = names[noun].unique().sort().to_list()
         values[f"{noun}s"] = _matching(noun, patterns, known) or None
@@ -136,6 +132,6 @@ def _matching(noun: str, patterns: Names, known: list[str]) -> list[str]:
         matches = [pattern] if pattern in known else list(filter(wanted.fullmatch, known))
         if not matches:
             choices = listed(known, 20)
-            raise NothingToCompareError(f"there is no {noun} {pattern!r}; choose from: {choices}")
+            raise PtspError(f"there is no {noun} {pattern!r}; choose from: {choices}")
         found |= dict.fromkeys(matches)
     return list(found)

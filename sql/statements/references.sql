@@ -9,7 +9,7 @@ WHEN NOT MATCHED THEN INSERT BY NAME;
 -- name: incoming
 -- Before they are added: each with the value that it replaces, and how the best run compares.
 SELECT
-    instances.name AS instance, scenarios.name AS scenario, kind, theirs.value, source,
+    instances.name AS instance, metric, scenarios.name AS scenario, kind, theirs.value, source,
     ours.value AS earlier, best_stored, percent_gap(problem, best_stored, theirs.value) AS gap
 FROM incoming_references AS theirs
 JOIN scenarios USING (scenario_id)
@@ -19,7 +19,7 @@ LEFT JOIN (SELECT scenario_id, best_stored FROM best_runs) USING (scenario_id)
 ORDER BY instance_id, scenario_id, kind, source;
 
 -- name: list
-SELECT instances.name AS instance, scenarios.name AS scenario, kind, value, source, best_stored
+SELECT instances.name AS instance, metric, scenarios.name AS scenario, kind, value, source, best_stored
 FROM reference_values
 JOIN scenarios USING (scenario_id)
 JOIN instances USING (instance_id)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from ptsp_sql._analysis.statistics.inference import (
+    cliques,
     corrected,
     friedman,
     mean_interval,
@@ -73,3 +74,27 @@ def test_friedman_and_nemenyi():
     assert result == pytest.approx((4.5, np.exp(-4.5 / 2), 2.343 * np.sqrt(12 / 24)), rel=1e-3)
     assert friedman(np.full((4, 3), 2.0), 0.95).p_value == 1
     assert friedman(np.array([[1, 2], [1, 2]]), 0.95).p_value is None
+
+
+# Nemenyi's q for 3 to 10 variants, in table 5(a) of Demšar (2006).
+DEMSAR = {
+    0.95: [2.343, 2.569, 2.728, 2.850, 2.949, 3.031, 3.102, 3.164],
+    0.90: [2.052, 2.291, 2.459, 2.589, 2.693, 2.780, 2.855, 2.920],
+}
+
+
+@pytest.mark.parametrize("confidence", DEMSAR)
+def test_critical_differences_are_demsars(confidence):
+    for k, q in enumerate(DEMSAR[confidence], start=3):
+        found = friedman(np.tile(np.arange(1, k + 1), (14, 1)), confidence).critical_difference
+        assert found / np.sqrt(k * (k + 1) / (6 * 14)) == pytest.approx(q, abs=1e-3)
+
+
+@given(st.lists(st.integers(4, 40), min_size=1, max_size=9), st.integers(0, 20))
+def test_a_bar_joins_exactly_the_variants_that_do_not_differ(quarters, critical):
+    ranks = sorted(value / 4 for value in quarters)
+    bars = cliques(ranks, critical / 4)
+    for i, j in itertools.combinations(range(len(ranks)), 2):
+        is_joined = any(first <= i and j <= last for first, last in bars)
+        assert is_joined == (ranks[j] - ranks[i] <= critical / 4)
+    assert not any(a <= c and d <= b for (a, b), (c, d) in itertools.permutations(bars, 2))

@@ -8,7 +8,9 @@ import re
 import shutil
 import subprocess
 import zipfile
+from hashlib import sha256
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -16,6 +18,8 @@ import pytest
 
 import ptsp_sql
 from analysis import synthetic
+from ptsp_sql._analysis import following
+from ptsp_sql._analysis import report as report_module
 
 EXPERIMENT = "</title><script>document.title = 'ran'</script> $target"
 ALGORITHMS = ["<script>", "=1+1", "_$x$"]
@@ -31,7 +35,14 @@ def folder(tmp_path_factory):
     synthetic.store(db, [*RUNS, failed], {("ptsp", 0): INSTANCE})
     with pytest.warns(ptsp_sql.PtspWarning):
         ptsp_sql.report(
-            EXPERIMENT, folder / "page.html", target=2, tables=folder, table_format="xlsx", db=db
+            EXPERIMENT,
+            folder / "page.html",
+            target=2,
+            tables=folder,
+            table_format="xlsx",
+            figures=folder / "figures",
+            instances="*",
+            db=db,
         )
     return folder
 
@@ -75,6 +86,14 @@ def test_names_stay_text_in_the_charts(folder):
         assert set(ALGORITHMS) <= texts
 
 
+def test_each_picture_gets_a_file(folder):
+    files = {file.stem: file.read_bytes() for file in (folder / "figures").glob("*.pdf")}
+    charts = ("gaps", "convergence", "attainment", "ranks")
+    assert {f"{problem}-{chart}" for problem in ("ptsp", "hppit") for chart in charts} < set(files)
+    assert len(files) == (folder / "page.html").read_text("utf-8").count('<img src="data:')
+    assert all(pdf.startswith(b"%PDF") and b"/Type3" not in pdf for pdf in files.values())
+
+
 def test_names_stay_text_in_a_spreadsheet(folder):
     with zipfile.ZipFile(folder / "standings.xlsx") as book:
         assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")
@@ -112,8 +131,9 @@ def test_in_a_browser(folder):
 
 def test_one_untimed_run_without_a_gap_still_reports(db, ptsp, tmp_path):
     run = {"problem": "hppit", "algorithm": "lonely", "objective": -1}
-    synthetic.store(db, [run, run | {"experiment": None, "objective": 0}])
-    assert "best objective is 0" in ptsp("report", "trial", "-o", "page.html").stderr
+    runs = [run, run | {"problem": "ptsp", "objective": 1}]
+    synthetic.store(db, runs + [r | {"experiment": None, "objective": 0} for r in runs])
+    assert "best objective is 0 on" in ptsp("report", "trial", "-o", "page.html").stderr
     page = (tmp_path / "page.html").read_text("utf-8")
     assert "no pair of variants" in page
     assert not re.search(r">\s*(None|nan)\b", page)
@@ -129,3 +149,38 @@ def test_mistakes_are_named_and_write_nothing(db, ptsp, tmp_path):
     ]:
         assert message in ptsp("report", *words.split(), status=1).stderr
     assert not list(tmp_path.glob("page.*"))
+
+
+@pytest.mark.filterwarnings("ignore::ptsp_sql.PtspWarning")
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_following_keeps_the_page_current_until_the_end(db, tmp_path, monkeypatch, is_interrupted):
+    def plan():
+        ptsp_sql.query(
+            "INSERT INTO experiments VALUES (1, 'trial', NULL, '2020-01-01');"
+            "INSERT INTO planned_runs VALUES (1, 'a'), (1, 'b')",
+            write=True,
+        )
+
+    def run(key):
+        if key == "b" and is_interrupted:
+            raise KeyboardInterrupt
+        synthetic.store(db, [{"algorithm": key, "run_key": key, "objective": 1}])
+
+    page, seen = tmp_path / "page.html", []
+    steps = [plan, lambda: run("a"), lambda: run("b")]
+
+    def meanwhile(seconds):
+        seen.append(page.read_text("utf-8"))
+        steps.pop(0)()
+
+    monkeypatch.setattr(following, "time", SimpleNamespace(sleep=meanwhile, monotonic=lambda: 0))
+    monkeypatch.setattr(report_module, "_maps", lambda *_: {})  # They take most of the time.
+    ptsp_sql.report("trial", page, follow=True)
+    for text, expected in zip(seen, ["started", "0 of 2 runs", "1 completed run"], strict=True):
+        assert expected in text
+        assert 'http-equiv="refresh"' in text
+        script = re.search("<script>(.*)</script>", text)[1].encode()
+        assert f"'sha256-{base64.b64encode(sha256(script).digest()).decode()}'" in text
+    last = page.read_text("utf-8")
+    assert ("lacks 1 planned run" if is_interrupted else "2 completed runs") in last
+    assert not re.search("refresh|<script", last)

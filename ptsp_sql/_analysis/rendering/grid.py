@@ -1,28 +1,43 @@
 """The table of a paper: a row for each scenario, and a column for each variant."""
 
+import itertools
 import math
-import textwrap
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import polars as pl
 
 from ptsp_solver import Objective
-from ptsp_sql._analysis.rendering.rounding import gap_text, with_digits
+from ptsp_sql._analysis.rendering.rounding import fixed, gap_text, with_digits
 from ptsp_sql._analysis.statistics.choices import GRID_VALUES
 from ptsp_sql._formats.writers import latex
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.text import distinct_names
 
 _KEYS = ["problem", "instance", "scenario"]
-# What fits on a page of LaTeX's article class, in digits and in lines.
-_PAGE_WIDTH, _PAGE_LINES, _COLUMN_GAP = 68, 38, 2.4
-_LONGEST_LINE = 18
+# A page of LaTeX's article class has room for these, less a margin for our estimates.
+_PAGE_POINTS, _PAGE_LINES = 340, 38
+_LINE, _LONGEST_WORD = 12, 18
+"""A name is broken after this many characters, and a word of it after that many."""
+
+
+class _Size(NamedTuple):
+    """A way to set the table, with its measures in points."""
+
+    commands: str
+    digit: float
+    padding: float
+
+
+_NORMAL = _Size("", 5, 12)
+_COMPACT = _Size("\\footnotesize\\setlength{\\tabcolsep}{3pt}", 4.25, 6)
 
 
 class _Cell(NamedTuple):
     text: str
     width: float
+    """In digits."""
     lines: int = 1
 
 
@@ -45,7 +60,7 @@ def grid_latex(scenarios: pl.DataFrame, standings: pl.DataFrame, values: str) ->
         for (problem,), variants in standings.group_by("problem", maintain_order=True)
         for block in _tabulars(scenarios.filter(problem=problem), variants, values)
     ]
-    return "\\par\\medskip\n".join(f"\\noindent{block}" for block in blocks)
+    return "\\par\\medskip\n".join(blocks)
 
 
 def _check(values: str) -> None:
@@ -61,30 +76,40 @@ def _tabulars(scenarios: pl.DataFrame, standings: pl.DataFrame, values: str) -> 
         [*(_name(str(name), "l") for name in names), *_row(results, variants, values, objective)]
         for names, results in scenarios.group_by(keys, maintain_order=True)
     ]
-    foot = []
-    for title, column in (("Mean gap (%)", "mean_gap"), ("Mean rank", "mean_rank")):
-        # A mean over fewer scenarios is no match for the others.
-        numbers = [row[column] for row in standings.iter_rows(named=True)]
-        is_fair = len(variants) > 1 and (column == "mean_rank" or not standings["missing"].sum())
-        if known := [number for number in numbers if number is not None]:
-            texts = [gap_text(n) if column == "mean_gap" else f"{n or 0:.2f}" for n in numbers]
-            cells = [
-                _number(None if n is None else text, is_fair and n == min(known))
-                for n, text in zip(numbers, texts, strict=True)
-            ]
-            foot.append([_name(title, "l"), *[_Cell("", 0)] * (len(keys) - 1), *cells])
+    foot = list(_summaries(standings, len(keys)))
     rows = [head, *body, *foot]
-    widths = [
-        _COLUMN_GAP + max(cell.width for cell in column) for column in zip(*rows, strict=True)
-    ]
+    digits = [max(cell.width for cell in column) for column in zip(*rows, strict=True)]
+    for size in (_NORMAL, _COMPACT):
+        widths = [size.padding + size.digit * count for count in digits]
+        slices = _stretches(widths[len(keys) :], _PAGE_POINTS - sum(widths[: len(keys)]))
+        if len(slices) == 1:
+            break
     heights = [max(cell.lines for cell in row) for row in rows]
     pages = _stretches(heights[1 : len(body) + 1], _PAGE_LINES - heights[0])
-    for columns in _stretches(widths[len(keys) :], _PAGE_WIDTH - sum(widths[: len(keys)])):
+    for columns, page in itertools.product(slices, pages):
         shown = [*range(len(keys)), *(len(keys) + j for j in columns)]
-        for page in pages:
-            parts = [[head], [body[i] for i in page], *[foot] * bool(foot and page is pages[-1])]
-            groups = ([[row[j].text for j in shown] for row in part] for part in parts)
-            yield latex.tabular("l" * len(keys) + "r" * len(columns), *groups)
+        parts = [[head], [body[i] for i in page], *[foot] * bool(foot and page is pages[-1])]
+        groups = ([[row[j].text for j in shown if row[j].lines] for row in part] for part in parts)
+        table = latex.tabular("l" * len(keys) + "r" * len(columns), *groups)
+        yield f"\\noindent{{{size.commands}%\n{table.rstrip()}}}\n"
+
+
+def _summaries(standings: pl.DataFrame, keys: int) -> Iterator[list[_Cell]]:
+    """The rows of mean gaps and mean ranks, whose titles span the columns of the keys."""
+    for title, column, text in (("gap (\\%)", "mean_gap", gap_text), ("rank", "mean_rank", fixed)):
+        numbers = standings[column]
+        if numbers.is_null().all():
+            continue
+        # A mean gap over fewer scenarios is no match for the others.
+        is_fair = standings.height > 1 and (column == "mean_rank" or not standings["missing"].sum())
+        yield [
+            _Cell(f"\\multicolumn{{{keys}}}{{l}}{{Mean {title}}}", 14 if keys == 1 else 0),
+            *[_Cell("", 0, lines=0)] * (keys - 1),
+            *(
+                _number(None if n is None else text(n), is_fair and n == numbers.min())
+                for n in numbers
+            ),
+        ]
 
 
 def _row(
@@ -108,13 +133,17 @@ def _number(text: str | None, is_best: bool) -> _Cell:
         return _Cell("--", 1)
     text = text.replace(",", "")
     typeset = text.replace("−", "$-$")
-    return _Cell(f"\\textbf{{{typeset}}}" if is_best else typeset, len(text) * (1 + is_best / 10))
+    return _Cell(f"\\textbf{{{typeset}}}" if is_best else typeset, len(text) * (1 + is_best / 7))
 
 
 def _name(name: str, side: str) -> _Cell:
     """A long name takes several lines."""
-    width = _LONGEST_LINE * len(name) // max(1, latex.printed_length(name))
-    lines = textwrap.wrap(name, max(1, width)) or [""]
+    words: list[str] = []
+    for word in re.split(r"(?<=[ =_-])", name):
+        pieces = _stretches(list(map(latex.printed_length, word)), _LONGEST_WORD)
+        words += ["".join(word[k] for k in piece) for piece in pieces]
+    groups = _stretches(list(map(latex.printed_length, words)), _LINE if side == "r" else 2 * _LINE)
+    lines = ["".join(words[k] for k in group).strip() for group in groups]
     text = "\\\\".join(map(latex.escaped, lines))
     if len(lines) > 1:
         anchor = "b" if side == "r" else "t"

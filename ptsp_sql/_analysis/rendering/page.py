@@ -1,6 +1,7 @@
-"""The report's page. It holds no script, and its pictures are data inside it."""
+"""The report's page. Its pictures are data inside it, and only a live one has a script."""
 
 import base64
+import hashlib
 import json
 from typing import Any, NamedTuple
 
@@ -28,6 +29,16 @@ class Live(NamedTuple):
     seconds: int
     """How often the browser reloads it."""
     progress: str
+
+    @property
+    def script(self) -> str:
+        """After a click on a section's link, a refresh only scrolls to it, and never reloads."""
+        return f"setInterval(() => location.hash && location.reload(), {1000 * self.seconds})"
+
+    @property
+    def script_hash(self) -> str:
+        """By which the page's policy allows this script and no other."""
+        return base64.b64encode(hashlib.sha256(self.script.encode()).digest()).decode()
 
 
 def render(contents: Contents, version: str, live: Live | None) -> str:

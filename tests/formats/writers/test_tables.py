@@ -14,6 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ptsp_sql._formats.writers import html
 from ptsp_sql._formats.writers.tables import render_table, write_table
 from ptsp_sql._model.errors import PtspError, PtspWarning
 from ptsp_sql._model.extras import require
@@ -106,3 +107,8 @@ print("numba" in sys.modules)
         "[]",
         "False",
     ]
+
+
+def test_numbers_stand_left_among_facts_and_right_in_a_table():
+    assert "right" not in html.facts({"objective": 1.5, "n": 3})
+    assert html.table(pl.DataFrame({"n": [3]})).count("text-align:right") == 1
