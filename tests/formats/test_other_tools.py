@@ -259,3 +259,8 @@ def test_an_id_beside_a_features_own_is_named(file):
                 )
             )
         )
+
+
+def test_a_short_header_over_numbered_customers_is_no_silent_guess(file):
+    with pytest.warns(PtspWarning, match="one name short"):
+        read_instance(file('"id","x","y"\n"101",1,2,7\n"105",3,4,9'))

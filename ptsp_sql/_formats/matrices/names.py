@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 _MADE_UP = re.compile(r"(?:V|X|Var|[Cc]ol(?:umn)?[_ ]?|Unnamed: |\[,?)(\d{1,9})(?:,?\])?")
 _COUNT = re.compile(r"(0|[1-9]\d{0,8})(?:\.0+)?")
@@ -30,6 +31,7 @@ def are_made_up(names: Sequence[str | None]) -> bool:
     return are_default(names) and not _COUNT.fullmatch(names[0] or "")
 
 
+@lru_cache(maxsize=2**15)
 def key(name: str) -> str:
     """What a name still shares with its copy on the other side of a matrix.
 

@@ -16,6 +16,7 @@ from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.grid import BLANKS, TOP_ROWS, Grid, make_grid
+from ptsp_sql._formats.tables.label_column import counts_rows
 from ptsp_sql._model.errors import InputError
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -83,7 +84,8 @@ def _with_corner(grid: Grid) -> Grid:
     if names[-1] is not None or not side.is_unique().all():
         return grid
     # Row numbers, or the square of a matrix, leave no doubt.
-    if not side.str.contains(r"^\d+$").all() and len(side) != len(names) - 1:
+    is_matrix = len(side) == len(names) - 1 and (len(side) > 4 or names[0] in {side[0], "V1", "X1"})
+    if not is_matrix and not (side[0] == "1" and counts_rows(side)):
         note = "its header is one name short, so its first column was read as R's row names"
         warn(grid.source, f"{note}. If it is the last column that lacks a name, add one")
     header = pl.DataFrame([(None, *names[:-1])], schema=grid.cells.schema, orient="row")

@@ -171,10 +171,10 @@ def naming_column(source: str, usual: Sequence[Column], others: Sequence[Column]
     if usual:
         ids += [c for c in distinct if is_town and c.name and not (c.is_numeric or c.is_id_like)]
         best = next((c for c in [*usual, *ids] if c.is_distinct), usual[0])
-        rivals = [c for c in [*usual, *ids] if c is not best]
+        rivals = [c for c in [*usual, *ids] if c is not best and c.is_distinct]
         if best is not usual[0]:
             _note(source, best, rivals, f", since {usual[0].title} has repeats or gaps")
-        elif best.is_distinct and (rivals := [c for c in rivals if c.is_distinct]):
+        elif rivals:
             _note(source, best, rivals)
         return best
     index = [c for c in others if c.is_index]
