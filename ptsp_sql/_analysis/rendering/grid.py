@@ -139,7 +139,7 @@ def _number(text: str | None, is_best: bool) -> _Cell:
 def _name(name: str, side: str) -> _Cell:
     """A long name takes several lines."""
     words: list[str] = []
-    for word in re.split(r"(?<=[ =_-])", name):
+    for word in re.split(r"(?<=[ =-])", name):
         pieces = _stretches(list(map(latex.printed_length, word)), _LONGEST_WORD)
         words += ["".join(word[k] for k in piece) for piece in pieces]
     groups = _stretches(list(map(latex.printed_length, words)), _LINE if side == "r" else 2 * _LINE)
