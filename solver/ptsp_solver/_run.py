@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from ptsp_solver._compiler.events import watching_compilation
 from ptsp_solver._errors import SolverError
 from ptsp_solver._model.algorithm import Algorithm
@@ -38,8 +36,6 @@ def run(
     ):
         with control.clock.paused():
             function = algorithm._load()
-            # At the first call of any kernel Numba imports more, before it says that it compiles.
-            tour_length(problem.distances, np.arange(1))
         if control.start is not None:
             control.offer(control.start)
         returned: Any = function(searched, control, **parameters)

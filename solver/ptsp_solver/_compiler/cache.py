@@ -72,7 +72,7 @@ def _add_checksums(files: Any) -> None:
 def _guard(dispatcher: Any, lock_file: Path) -> None:
     """Make a failure to load or save cost only the cache, and compile under the lock."""
     store, compile_ = dispatcher._cache, dispatcher.compile
-    load, save, clear = store.load_overload, store.save_overload, store.flush
+    load, save, clear = _loader(store), store.save_overload, store.flush
     held = threading.local()
 
     def try_to_load(*args: Any) -> Any:
@@ -100,6 +100,22 @@ def _guard(dispatcher: Any, lock_file: Path) -> None:
 
     store.load_overload, store.save_overload = load_or_lock, try_to_save
     dispatcher.compile = compile_and_unlock
+
+
+def _loader(store: Any) -> Callable[..., Any]:
+    """A quicker one than Numba's, which first imports all that compiling needs, SciPy too."""
+    try:
+        from numba.core.runtime import rtsys
+
+        start_runtime, load = rtsys.initialize, store._load_overload
+    except MISSING_HOOK:
+        return store.load_overload  # type: ignore[no-any-return]
+
+    def load_alone(signature: Any, context: Any) -> Any:
+        start_runtime(context)
+        return load(signature, context)
+
+    return load_alone
 
 
 @cache

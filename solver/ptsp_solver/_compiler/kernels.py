@@ -14,6 +14,7 @@ import numba
 from numba.extending import is_jitted, typeof_impl
 
 from ptsp_solver._compiler.cache import cached
+from ptsp_solver._compiler.events import log_compilations
 from ptsp_solver._compiler.structs import numba_type
 from ptsp_solver._compiler.tuning import private_options, single_optimisation
 from ptsp_solver._errors import SolverError
@@ -86,14 +87,16 @@ class _Annotated:
     """
 
     def __init__(self, function: Callable[..., Any], dispatcher: Callable[[], Any]) -> None:
-        self._function, self._dispatcher = function, dispatcher()
+        self._function, self._new_dispatcher = function, dispatcher
 
     @cached_property
     def compiled_type(self) -> Any:
         *parameters, result = map(numba_type, get_type_hints(self._function).values())
+        self._dispatcher = self._new_dispatcher()  # Kept, since its type holds it only weakly.
         self._dispatcher.compile(result(*parameters))
         self._dispatcher.disable_compile()
         return numba.typeof(self._dispatcher)
 
 
 typeof_impl.register(_Annotated)(lambda value, _: value.compiled_type)
+log_compilations()

@@ -66,18 +66,25 @@ class Struct(ctypes.Structure):
     """
 
     _numba_type_: ClassVar[Any]
-    _dtypes: ClassVar[dict[str, str]]
+    _dtypes: ClassVar[dict[str, np.dtype[Any]]]
 
-    @property
-    def _address(self) -> int:
-        return ctypes.addressof(self)
+    def __init__(self, **fields: Any) -> None:
+        self._address = ctypes.addressof(self)
+        for name, value in fields.items():
+            setattr(self, name, value)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._dtypes:
-            assert value.dtype == self._dtypes[name], name
-            assert value.flags.c_contiguous, name
-            super().__setattr__(f"_address_of_{name}", value.ctypes.data)
-        super().__setattr__(name, value)
+
+class _ArrayField:
+    """Keeps an array alive, and its address in the structure. Reading it finds the array."""
+
+    def __init__(self, name: str, dtype: np.dtype[Any], address: Any) -> None:
+        self._name, self._dtype, self._address = name, dtype, address
+
+    def __set__(self, struct: Struct, array: NDArray[Any]) -> None:
+        assert array.dtype == self._dtype, self._name
+        assert array.flags.c_contiguous, self._name
+        self._address.__set__(struct, array.ctypes.data)
+        struct.__dict__[self._name] = array
 
 
 typeof_impl.register(Struct)(lambda value, _: value._numba_type_)
@@ -85,11 +92,13 @@ typeof_impl.register(Struct)(lambda value, _: value._numba_type_)
 
 def laid_out(cls: Any) -> Any:
     hints = {k: v for k, v in get_type_hints(cls).items() if not k.startswith("_")}
-    cls._dtypes = {name: str(_ARRAYS[hint]) for name, hint in hints.items() if hint in _ARRAYS}
+    cls._dtypes = {k: np.dtype(str(_ARRAYS[hint])) for k, hint in hints.items() if hint in _ARRAYS}
     cls._fields_ = [
         (f"_address_of_{name}", ctypes.c_void_p) if hint in _ARRAYS else (name, _SCALARS[hint][0])
         for name, hint in hints.items()
     ]
+    for name, dtype in cls._dtypes.items():
+        setattr(cls, name, _ArrayField(name, dtype, getattr(cls, f"_address_of_{name}")))
     members = []
     for (name, hint), (field, _) in zip(hints.items(), cls._fields_, strict=True):
         members.append((name, {"type": numba_type(hint), "offset": getattr(cls, field).offset}))

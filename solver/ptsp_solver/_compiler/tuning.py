@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 MISSING_HOOK = (ImportError, AttributeError, TypeError)
@@ -46,6 +47,9 @@ def single_optimisation(for_python: bool) -> dict[str, Any]:
             optimise()
 
         library._optimize_final_module = optimise_unit if for_python else lambda: None
+        if not for_python:
+            with suppress(*MISSING_HOOK):
+                _keep_from_the_engine(library)
         state.library = library
 
     class Pipeline(Compiler):  # type: ignore[misc]
@@ -55,3 +59,20 @@ def single_optimisation(for_python: bool) -> dict[str, Any]:
             return super().define_pipelines()
 
     return {"pipeline_class": Pipeline}
+
+
+def _keep_from_the_engine(library: Any) -> None:
+    """Make no machine code of a subroutine, which is only ever linked into others as IR."""
+    for name in ("_finalized", "_codegen", "_finalize_final_module", "get_pointer_to_function"):
+        getattr(library, name)  # Nothing is replaced unless all are there.
+    find_globals, finalize = library._finalize_dynamic_globals, library._ensure_finalized
+
+    def finish() -> None:
+        find_globals()
+        library._finalized, library._codegen = True, SimpleNamespace(set_env=lambda *_: None)
+
+    def no_address(_: str) -> int:
+        finalize()
+        return 0
+
+    library._finalize_final_module, library.get_pointer_to_function = finish, no_address

@@ -1,0 +1,53 @@
+"""Compiling one large kernel in a second process, since Numba's own threads take turns."""
+
+import gc
+import os
+import pkgutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from ptsp_solver._compiler.structs import numba_type
+
+_PROGRAM = f"import sys; sys.path[:0] = sys.argv[2:]; from {__name__} import _main; _main()"
+
+
+def compile_as_annotated(kernel: Any) -> None:
+    *parameters, _ = get_type_hints(kernel.py_func).values()
+    kernel.compile(tuple(map(numba_type, parameters)))
+
+
+@contextmanager
+def compiling_beside(kernel: Any) -> Iterator[None]:
+    """Have a kernel put into the cache meanwhile. Its first call waits on the cache's lock.
+
+    It only saves time: if the other process fails, that call compiles as usual.
+    """
+    with ExitStack() as stack:
+        if _is_worthwhile(kernel):
+            name = f"{kernel.py_func.__module__}:{kernel.py_func.__name__}"
+            command = [sys.executable, "-P", "-c", _PROGRAM, name, *map(str, sys.path)]
+            quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            with suppress(OSError):
+                helper = stack.enter_context(subprocess.Popen(command, **quiet))  # type: ignore[call-overload]
+                stack.callback(helper.kill)
+        yield
+
+
+def _is_worthwhile(kernel: Any) -> bool:
+    folder = kernel.stats.cache_path
+    if folder is None or any(Path(folder).glob(f"*.{kernel.py_func.__name__}-*.nbi")):
+        return False
+    # Windows has no such lock, and the executable of a program that embeds Python is no Python.
+    is_python = Path(sys.executable or "").name.startswith("python")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return os.name == "posix" and is_python and (cores or 1) > 1
+
+
+def _main() -> None:
+    gc.disable()
+    compile_as_annotated(pkgutil.resolve_name(sys.argv[1]))
+    os._exit(0)
