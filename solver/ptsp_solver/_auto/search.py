@@ -7,6 +7,19 @@ from functools import cache
 import numpy as np
 
 from ptsp_solver._auto.exact import MAX_NODES, optimal_tour
+from ptsp_solver._auto.levels.candidates import Neighbourhood, find_neighbourhood
+from ptsp_solver._auto.levels.chunks import OutOfTimeError
+from ptsp_solver._auto.levels.coarsening import coarsen
+from ptsp_solver._auto.levels.level import finest_level
+from ptsp_solver._auto.moves.crossover import begin_mating
+from ptsp_solver._auto.moves.engine import advance
+from ptsp_solver._auto.population import plan
+from ptsp_solver._auto.population.evolution import Evolution
+from ptsp_solver._auto.population.multilevel import first_tours, refined
+from ptsp_solver._auto.population.threads import WorkerPool
+from ptsp_solver._auto.population.tiles import search_tiles
+from ptsp_solver._compiler.beside import compile_as_annotated, compiling_beside
+from ptsp_solver._compiler.structs import Nodes
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.control import Control
@@ -17,6 +30,12 @@ from ptsp_solver._model.problem import Problem
 _SECONDS_PER_NODE = 0.01
 _MOST_SECONDS = 10.0
 _PROBE = 256
+_SLOW_START, _RARE = 150_000, 0.02
+"""With more nodes the first real tour takes seconds, so a rough one is offered before it, unless
+the mean p is so low that evaluating that would take as long."""
+_LEAST_PAUSE, _PAUSE_PER_EVALUATION = 0.02, 30
+"""Between two offers of a tour that is improved in tiles: a share of the budget, and a multiple of
+the time that evaluating it takes."""
 
 
 def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
@@ -28,39 +47,87 @@ def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
     with control.clock.paused():
         _compile()
     control.default_budget(seconds=min(_MOST_SECONDS, round(_SECONDS_PER_NODE * problem.n, 2)))
-    _search(problem, control)
+    with ThreadPoolExecutor(control.threads) as executor:
+        _Search(problem, control, executor).run()
     return control.best_tour
 
 
-def _search(problem: Problem, control: Control) -> None:
-    # Tiny instances shouldn't wait for SciPy.
-    from ptsp_solver._auto.levels.level import finest_level
-    from ptsp_solver._auto.population.evolution import Evolution
-    from ptsp_solver._auto.population.threads import WorkerPool
+class _Search:
+    """Its tours are in the level's numbers, and those of the control in the problem's."""
 
-    level = finest_level(problem)
-    reserve = _evaluation_seconds(problem, level.reach(problem.distances.negligible))
-    with ThreadPoolExecutor(control.threads) as executor:
-        evolution = Evolution(
-            level,
-            WorkerPool(control, executor, reserve),
-            lambda tour: control.offer(problem.checked_tour(tour)),
-        )
-        evolution.run(None if control.start is None else control.start.astype(np.int32))
+    def __init__(self, problem: Problem, control: Control, executor: ThreadPoolExecutor) -> None:
+        self._problem, self._control = problem, control
+        self._level, self._numbers = finest_level(problem)
+        reach = self._level.reach(problem.distances.negligible)
+        self._evaluation = _evaluation_seconds(problem, reach)
+        self._pool = WorkerPool(control, executor, reserve=self._evaluation)
+
+    def run(self) -> None:
+        level, pool, control = self._level, self._pool, self._control
+        rough = np.arange(level.n, dtype=np.int32)
+        if is_shown := level.n > _SLOW_START and level.mean_p > _RARE:
+            self._offer(rough)
+        began = pool.spent()
+        try:
+            near = find_neighbourhood(level, pool.chunked)
+        except OutOfTimeError:
+            if not is_shown:
+                self._offer(rough)
+            return
+        now = pool.spent()
+        tours = first_tours(level, near, pool, plan.first_effort(level, now - began, 1 - now))
+        work = [worker.work for worker in pool.workers]
+        cost = max(pool.spent() - now, 1e-9) * max(1, sum(work) / max(*work, 1)) / len(tours)
+        self._offer(tours[0])
+        pool.limit_work()
+        if control.start is not None and pool.spent() < 1:
+            tours.append(refined(level, near, pool, self._renumbered(control.start)))
+            self._offer(tours[-1])
+        if (left := 1 - pool.spent()) > 0:
+            count = plan.tile_count(level, builds=control.threads * left / cost)
+            if count == 1 or not self._search_tiles(near, cost, count):
+                Evolution(level, near, pool, self._offer).run(tours, cost)
+
+    def _search_tiles(self, near: Neighbourhood, cost: float, count: int) -> bool:
+        """Say whether that was possible. It isn't if the tour never leaves a tile for long."""
+        pool, best = self._pool, self._renumbered(self._control.best_tour)
+        seconds = _PAUSE_PER_EVALUATION * self._evaluation
+        pause = max(_LEAST_PAUSE, seconds / (self._control.time_limit or np.inf))
+        tour, due = None, pool.spent() + pause
+        for tour in search_tiles(self._level, near, pool, best, cost, count):
+            if due < (now := pool.spent()) < 1 - pause / 2:
+                self._offer(tour)
+                due = now + pause
+        if tour is not None:
+            self._offer(tour)
+        return tour is not None or pool.spent() == 1
+
+    def _offer(self, tour: Nodes) -> None:
+        self._control.offer(self._problem.checked_tour(self._numbers[tour]))
+
+    def _renumbered(self, tour: Tour) -> Nodes:
+        inverse = np.empty_like(self._numbers)
+        inverse[self._numbers] = np.arange(len(tour))
+        return inverse[tour]
 
 
 def _evaluation_seconds(problem: Problem, reach: int) -> float:
-    """What the last exact evaluation will take. At low probabilities that can be seconds."""
+    """What an exact evaluation takes. At low probabilities that can be seconds."""
     part = np.arange(min(problem.n, _PROBE))
+    absent = np.zeros(problem.n)
     began = time.thread_time()
-    expected_length(problem.distances, np.zeros(problem.n), part, len(part))
+    expected_length(problem.distances, absent, part, len(part))
     return (time.thread_time() - began) * problem.n * reach / len(part) ** 2
 
 
 @cache
 def _compile() -> None:
     """Compile or load every kernel now, so that no later step has to stop for it."""
-    problem = Problem(matrix=np.random.default_rng(0).random((60, 60)))
-    _search(problem, Control(problem, Budget(iterations=100)))
-    tour_length(problem.distances, np.arange(problem.n))
-    optimal_tour(dense(problem.distances), problem.p[:2])
+    problem = Problem(np.random.default_rng(0).random((60, 2)))
+    with compiling_beside(advance), ThreadPoolExecutor(1) as executor:
+        optimal_tour(dense(problem.distances), problem.p[:2])
+        tour_length(problem.distances, np.arange(problem.n))
+        compile_as_annotated(begin_mating)
+        level, _ = finest_level(Problem(matrix=1 - np.eye(8)))
+        coarsen(level, find_neighbourhood(level), np.random.default_rng(0))
+        _Search(problem, Control(problem, Budget(iterations=1)), executor).run()

@@ -66,7 +66,10 @@ class Problem:
     @cached_property
     def symmetric(self) -> bool:
         """Whether every distance is the same in both directions."""
-        return bool(np.array_equal(self.distances.matrix, self.distances.matrix.T))
+        # Strips stay in the processor's cache, and the first one mostly settles it.
+        matrix = self.distances.matrix
+        strips = (slice(first, first + 64) for first in range(0, len(matrix), 64))
+        return all(np.array_equal(matrix[s, s.start :], matrix[s.start :, s].T) for s in strips)
 
     def checked_tour(self, tour: ArrayLike) -> Tour:
         """A validated copy of a tour, which starts at the depot if there is one."""

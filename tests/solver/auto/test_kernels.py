@@ -28,7 +28,22 @@ def delta_of_move(working, search, z, x, y, b, c):
     return delta
 
 
+def renumbered(problem):
+    """The problem in the numbers of its level."""
+    level, order = finest_level(problem)
+    if problem.coordinates is None:
+        same = Problem(matrix=problem.distance_matrix()[np.ix_(order, order)], p=problem.p[order])
+    else:
+        same = Problem(problem.coordinates[order], metric=problem.metric, p=problem.p[order])
+    same.level = level
+    return same
+
+
 def random_problem(rng, n, form, low=0.02):
+    return renumbered(_random_problem(rng, n, form, low))
+
+
+def _random_problem(rng, n, form, low):
     p = rng.choice([rng.uniform(low, 1, n), rng.uniform(low, 0.2, n)])
     if form in set(Metric):
         return Problem(rng.uniform(-85, 85, (n, 3)), metric=form, p=p)
@@ -39,7 +54,7 @@ def random_problem(rng, n, form, low=0.02):
 
 
 def searching(problem, rng):
-    level = finest_level(problem)
+    level = problem.level
     searcher = Searcher(level, find_neighbourhood(level), Worker(0, rng, lambda: False), mates=True)
     searcher.start(rng.permutation(problem.n).astype(np.int32))
     return searcher
@@ -104,17 +119,22 @@ def test_crossover_takes_the_better_half_of_each_parent():
     problem = Problem(np.column_stack([np.cos(angles), np.sin(angles)]), p=0.5)
     parents = np.tile(np.arange(200, dtype=np.int32), (2, 1))
     parents[0, 20:80], parents[1, 120:180] = np.arange(79, 19, -1), np.arange(179, 119, -1)
-    searcher = searching(problem, np.random.default_rng(0))
+    order = finest_level(problem)[1]
+    searcher = searching(renumbered(problem), np.random.default_rng(0))
+    parents = np.argsort(order).astype(np.int32)[parents]
     searcher.start(parents[0])
     searcher.mate(parents[1])
-    assert objective(problem, searcher.tour) == pytest.approx(objective(problem, np.arange(200)))
+    assert objective(problem, order[searcher.tour]) == pytest.approx(
+        objective(problem, np.arange(200))
+    )
 
 
 @pytest.mark.parametrize("metric", ["euc_2d", "att", "manhattan", "haversine"])
 def test_candidates_begin_with_the_nearest_nodes(metric):
     points = np.random.default_rng(0).uniform(-80, 80, (200, 2))
-    matrix = np.array(truth.distance_matrix(metric, points)) + np.diag([np.inf] * 200)
-    near = find_neighbourhood(finest_level(Problem(points, metric=metric))).successors
+    level, order = finest_level(Problem(points, metric=metric))
+    matrix = np.array(truth.distance_matrix(metric, points[order])) + np.diag([np.inf] * 200)
+    near = find_neighbourhood(level).successors
     assert near.distances == pytest.approx(np.take_along_axis(matrix, near.nodes, 1), rel=1e-3)
     assert near.distances[:, :3] == pytest.approx(np.sort(matrix)[:, :3], rel=1e-3)
 
@@ -123,15 +143,17 @@ def test_candidates_lead_out_of_every_cluster():
     rng = np.random.default_rng(0)
     cluster = np.repeat(np.arange(6), 60)
     points = 1000 * rng.random((6, 2))[cluster] + rng.normal(size=(360, 2))
-    nodes = find_neighbourhood(finest_level(Problem(points))).successors.nodes
+    level, order = finest_level(Problem(points))
+    nodes, cluster = find_neighbourhood(level).successors.nodes, cluster[order]
     assert set(cluster[(cluster[nodes] != cluster[:, None]).any(axis=1)]) == set(range(6))
 
 
 def test_a_group_is_present_if_any_member_is_and_lies_at_their_mean():
     rng = np.random.default_rng(0)
-    level = finest_level(random_problem(rng, 50, "one-way"))
+    level = random_problem(rng, 50, "one-way").level
     coarse = coarsen(level, find_neighbourhood(level), rng)
-    member = coarse.group == np.arange(coarse.level.n)[:, None]
+    member = (coarse.members[:, :, None] == np.arange(level.n)).any(axis=1)
+    assert (member.sum(axis=0) == 1).all()
     assert coarse.level.n <= 45
     assert coarse.level.p == pytest.approx(1 - np.prod(1 - member * level.p, axis=1), rel=1e-5)
     weights = member * level.p / (member @ level.p)[:, None]

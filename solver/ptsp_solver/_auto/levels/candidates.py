@@ -1,11 +1,13 @@
 """Candidate lists: each node's nearest neighbours, and a few that lead out of its cluster."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ptsp_solver._auto.levels.chunks import NODES, ROWS, Chunked, in_turn
 from ptsp_solver._auto.levels.level import PLANE, Level
+from ptsp_solver._auto.levels.nearest import nearest_in_rows, nearest_points
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._model.distance_kernels import norm_of
@@ -13,11 +15,6 @@ from ptsp_solver._model.distances import MATRIX, STRAIGHT
 
 _WIDTH = 10
 """Candidates a node."""
-_NEAREST, _THINNING, _PER_SAMPLE = 16, 8, 3
-"""They are chosen from the 16 nearest nodes, the 3 nearest in a sample of one node in 8, the 3
-nearest in a sample of that, and so on."""
-_ROWS_AT_ONCE = 8
-"""Each batch of a matrix's rows breaks its ties in another way."""
 _ONE_WAY = 1.3
 """Reversing a segment is not worth trying where the way back is this much longer."""
 _MOSTLY = 0.9
@@ -39,12 +36,17 @@ class Neighbourhood(NamedTuple):
     reversible: bool
 
 
-def find_neighbourhood(level: Level) -> Neighbourhood:
+def find_neighbourhood(level: Level, chunked: Chunked = in_turn) -> Neighbourhood:
     """Choose among the nearest nodes, and the nearest in ever thinner samples. O(n log n)."""
-    successors = _choose(level, level.matrix, _pool(level, level.matrix))
+
+    def find(matrix: Values) -> Candidates:
+        pool = nearest_in_rows(matrix) if level.norm == MATRIX else nearest_points(level.points)
+        return _choose(level, matrix, pool, chunked)
+
+    successors = find(level.matrix)
     if level.symmetric:
         return Neighbourhood(successors, successors, True)
-    predecessors = _choose(level, level.transposed, _pool(level, level.transposed))
+    predecessors = find(level.transposed)
     back = np.take_along_axis(level.transposed, successors.nodes[:, :3], axis=1)
     forth = successors.distances[:, :3]
     if level.ordinary is not None:
@@ -57,41 +59,34 @@ def find_neighbourhood(level: Level) -> Neighbourhood:
 
 
 def inherit_neighbourhood(
-    coarse: Level, fine: Neighbourhood, members: Nodes, group: Nodes
+    coarse: Level, fine: Neighbourhood, members: Nodes, group: Nodes, chunked: Chunked
 ) -> Neighbourhood:
     """Choose for each group among the groups of its members' candidates. O(n)."""
 
     def inherit(matrix: Values, candidates: Candidates) -> Candidates:
-        return _choose(coarse, matrix, group[candidates.nodes[members]].reshape(coarse.n, -1))
+        def pool(part: slice) -> Nodes:
+            return group.take(candidates.nodes.take(members[part], axis=0)).reshape(-1, 2 * _WIDTH)
+
+        return _choose(coarse, matrix, pool, chunked)
 
     successors = inherit(coarse.matrix, fine.successors)
     predecessors = successors if coarse.symmetric else inherit(coarse.transposed, fine.predecessors)
     return Neighbourhood(successors, predecessors, fine.reversible)
 
 
-def _pool(level: Level, matrix: Values) -> Nodes:
-    rng = np.random.default_rng(0)
-    # Noise breaks ties, or all nodes at one address would choose the same few of them.
-    noise = rng.random((level.n, 3)) * 1e-9 * (float(np.abs(level.points).max()) or 1)
-    points = level.points + noise
-    sample, count, parts = rng.permutation(level.n).astype(np.int32), _NEAREST + 1, []
-    while len(sample) >= _PER_SAMPLE:
-        count = min(count, len(sample))
-        if level.norm == MATRIX:
-            parts.append(_nearest_in_rows(matrix, sample, count, rng))
-        else:
-            parts.append(sample[cKDTree(points[sample]).query(points, k=count)[1]])
-        sample, count = sample[: len(sample) // _THINNING], _PER_SAMPLE
-    return np.hstack(parts)
-
-
-def _nearest_in_rows(matrix: Values, among: Nodes, count: int, rng: np.random.Generator) -> Nodes:
-    found = np.empty((len(matrix), count), np.int32)
-    for first in range(0, len(matrix), _ROWS_AT_ONCE):
-        rows, shuffled = slice(first, first + _ROWS_AT_ONCE), rng.permutation(among)
-        nearest = np.argpartition(matrix[rows].take(shuffled, axis=1), count - 1)
-        found[rows] = shuffled[nearest[:, :count]]
-    return found
+def restrict_neighbourhood(whole: Neighbourhood, nodes: Nodes) -> Neighbourhood:
+    """The candidates of some nodes of a symmetric level, among themselves and by their index."""
+    index = np.full(len(whole.successors.nodes), -1, np.int32)
+    index[nodes] = np.arange(len(nodes))
+    found = index.take(whole.successors.nodes.take(nodes, axis=0))
+    lengths = whole.successors.distances.take(nodes, axis=0)
+    short = np.flatnonzero(found.min(axis=1) < 0)
+    kept, distances = found[short], np.where(found[short] < 0, np.inf, lengths[short])
+    order = np.argsort(distances, axis=1, kind="stable")
+    found[short] = np.take_along_axis(np.where(kept < 0, short[:, None], kept), order, axis=1)
+    lengths[short] = np.take_along_axis(distances, order, axis=1)
+    successors = Candidates(found, lengths)
+    return Neighbourhood(successors, successors, True)
 
 
 @laid_out
@@ -102,7 +97,9 @@ class _Choice(Struct):
     radius: Single
     points: Values
     matrix: Values
+    first: int
     pool: Nodes
+    """By node, from the first on."""
     pool_width: int
     ranked: Nodes
     """One node's pool without repeats, nearest first."""
@@ -113,26 +110,35 @@ class _Choice(Struct):
     distances: Values
 
 
-def _choose(level: Level, matrix: Values, pool: Nodes) -> Candidates:
-    shape, size = (level.n, _WIDTH), pool.shape[1]
+def _choose(
+    level: Level, matrix: Values, pool_of: Callable[[slice], Nodes], chunked: Chunked
+) -> Candidates:
+    shape = (level.n, _WIDTH)
     chosen = Candidates(np.empty(shape, np.int32), np.empty(shape, np.float32))
-    choice = _Choice(
-        n=level.n,
-        norm=STRAIGHT if level.norm == PLANE else level.norm,
-        offset=level.offset,
-        radius=level.radius,
-        points=level.points,
-        matrix=matrix,
-        pool=pool,
-        pool_width=size,
-        ranked=np.empty(size, np.int32),
-        lengths=np.empty(size, np.float32),
-        taken=np.empty(size, np.int32),
-        width=shape[1],
-        nodes=chosen.nodes,
-        distances=chosen.distances,
-    )
-    _choose_all(choice)
+
+    def choose(part: slice) -> None:
+        pool = pool_of(part)
+        size = pool.shape[1]
+        choice = _Choice(
+            n=level.n,
+            norm=STRAIGHT if level.norm == PLANE else level.norm,
+            offset=level.offset,
+            radius=level.radius,
+            points=level.points,
+            matrix=matrix,
+            first=part.start,
+            pool=pool,
+            pool_width=size,
+            ranked=np.empty(size, np.int32),
+            lengths=np.empty(size, np.float32),
+            taken=np.empty(size, np.int32),
+            width=_WIDTH,
+            nodes=chosen.nodes,
+            distances=chosen.distances,
+        )
+        _choose_all(choice, part.stop)
+
+    chunked(choose, level.n, ROWS if level.norm == MATRIX else NODES)
     return chosen
 
 
@@ -150,7 +156,8 @@ def _length(choice: _Choice, a: int, b: int) -> Single:
 def _rank(choice: _Choice, v: int) -> int:
     """Sort a node's pool by insertion, and return its size."""
     ranked, lengths, size = choice.ranked, choice.lengths, 0
-    for slot in range(v * choice.pool_width, (v + 1) * choice.pool_width):
+    row = (v - choice.first) * choice.pool_width
+    for slot in range(row, row + choice.pool_width):
         c = choice.pool[slot]
         known = c == v
         for k in range(size):
@@ -167,13 +174,13 @@ def _rank(choice: _Choice, v: int) -> int:
 
 
 @linked_kernel
-def _choose_all(choice: _Choice) -> None:
+def _choose_all(choice: _Choice, end: int) -> None:
     """Take half a list by nearness, then nodes that no nearer one hides, then the next nearest.
 
     A node hides another if it lies in the circle on the way there (Gabriel and Sokal, 1969).
     """
     ranked, lengths, taken, width = choice.ranked, choice.lengths, choice.taken, choice.width
-    for v in range(choice.n):
+    for v in range(choice.first, end):
         size, spare = _rank(choice, v), width
         for k in range(size):
             taken[k] = spare > 0

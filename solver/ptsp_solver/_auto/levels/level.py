@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ptsp_solver._compiler.structs import Values
+from ptsp_solver._auto.levels.numbering import halving_order, nearest_neighbour_order
+from ptsp_solver._compiler.structs import Nodes, Values
 from ptsp_solver._model.distances import MATRIX, NEAREST, NEXT, PSEUDO, SPHERE, STRAIGHT, UP
 from ptsp_solver._model.huge_distances import GAP, Shrunk, outliers, shrink, with_matrix
 from ptsp_solver._model.problem import Problem
@@ -23,6 +24,8 @@ _OUTLIER_RATIO = 8
 """The same for far points, whose directions get truer the farther out they stay."""
 _MOST_TABULATED = 2000
 """Up to this many nodes, far points are dealt with in a matrix, where nothing is distorted."""
+_STRIP = 64
+"""A matrix is transposed in strips of so many rows, which stay in the processor's cache."""
 _DETOURS = 16
 """A detour leads through one of this many nearest nodes."""
 _DOMINANT_RATIO, _DOMINANT_SHARE = 1000, 0.1
@@ -48,18 +51,47 @@ class Level:
     radius: float = 0.0
     ordinary: float | None = None
     """The greatest distance that isn't huge, if the matrix has huge ones."""
+    bypasses: int = 0
+    """In a region, the stretches of the tour that lie outside it. Each is stood in for by a run of
+    nodes that stay together. These runs are the last nodes of the level."""
+    bypass_bits: int = 0
+    """A bypass has 2 to this power of nodes."""
 
-    @property
+    @cached_property
     def n(self) -> int:
         return len(self.p)
 
     @cached_property
+    def free(self) -> int:
+        """The nodes that belong to no bypass."""
+        return self.n - (self.bypasses << self.bypass_bits)
+
+    @cached_property
     def mean_p(self) -> float:
-        return float(self.p.mean())
+        return float(self.p[: self.free].mean())
+
+    @cached_property
+    def certain(self) -> bool:
+        return bool((self.p == 1).all())
+
+    @cached_property
+    def bypass_length(self) -> float:
+        """About what the bypasses add to every tour's value: the links between their halves."""
+        if not self.bypasses:
+            return 0.0
+        size = 1 << self.bypass_bits
+        middles = np.arange(self.free + size // 2, self.n, size)
+        steps = self.points[middles] - self.points[middles - 1]
+        return float(np.linalg.norm(steps, axis=1).sum() * (self.radius or 1))
 
     @cached_property
     def transposed(self) -> Values:
-        return self.matrix if self.symmetric else np.ascontiguousarray(self.matrix.T)
+        if self.symmetric:
+            return self.matrix
+        turned = np.empty_like(self.matrix)
+        for first in range(0, self.n, _STRIP):
+            turned[:, first : first + _STRIP] = self.matrix[first : first + _STRIP].T
+        return turned
 
     @cached_property
     def longest(self) -> float:
@@ -102,7 +134,8 @@ class Level:
         return min(self.n, 1 + int((left > tail).sum()))
 
 
-def finest_level(problem: Problem) -> Level:
+def finest_level(problem: Problem) -> tuple[Level, Nodes]:
+    """The level, and the problem's number for each of its nodes."""
     problem, ordinary = _without_huge_distances(problem)
     d = problem.distances
     p = np.maximum(problem.p, _LEAST_PROBABILITY).astype(np.float32)
@@ -118,17 +151,22 @@ def finest_level(problem: Problem) -> Level:
     unit = 1.0
     if norm != SPHERE and extent > 0 and not _SAFE_EXTENTS[0] < extent < _SAFE_EXTENTS[1]:
         unit, offset = extent / 1e3, 0.0
-    matrix = d.matrix / unit if unit != 1 else d.matrix
-    return Level(
-        p=p,
-        points=(points / unit).astype(np.float32),
-        matrix=(np.minimum(matrix, _MOST_DISTANCE) if ordinary else matrix).astype(np.float32),
+    points = (points / unit).astype(np.float32)
+    order = nearest_neighbour_order(d.matrix) if norm == MATRIX else halving_order(points)
+    matrix = np.empty(d.matrix.shape, np.float32)
+    for row, node in zip(matrix, order, strict=False):
+        np.minimum(d.matrix[node].take(order) / unit, _MOST_DISTANCE, out=row)
+    level = Level(
+        p=p[order],
+        points=points.take(order, axis=0),
+        matrix=matrix,
         norm=norm,
         symmetric=problem.symmetric,
         offset=offset,
         radius=d.radius,
         ordinary=ordinary and ordinary / unit,
     )
+    return level, order
 
 
 def _without_huge_distances(problem: Problem) -> Shrunk:

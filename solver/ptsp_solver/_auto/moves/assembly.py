@@ -3,11 +3,9 @@
 Gap g has two *ends*: 2g belongs to the node before it, and 2g + 1 to the node after it.
 """
 
-import math
-
 import numpy as np
 
-from ptsp_solver._auto.moves.layout import add_piece, lay_out
+from ptsp_solver._auto.moves.layout import add_piece, edge_hash, lay_out
 from ptsp_solver._auto.moves.state import SearchState, draw
 from ptsp_solver._auto.moves.tour import WorkingTour, gap_after, wrap
 from ptsp_solver._auto.moves.windows import Window, crossing, link
@@ -30,6 +28,8 @@ class Assembly(Struct):
     """By segment: its subtour."""
     smallest: int
     smallest_size: int
+    slack: float
+    """By how much the joins that are still to come may lengthen the child."""
 
 
 def new_assembly(n: int) -> Assembly:
@@ -92,6 +92,35 @@ def label_subtours(tour: WorkingTour, child: Assembly) -> int:
 
 
 @typed_subroutine
+def estimate(tour: WorkingTour, child: Assembly) -> float:
+    """The crossing costs of the new joins less those of the cuts. It is exact for p = 1."""
+    total = 0.0
+    for k in range(child.count):
+        gap = child.cuts[k]
+        total -= float(crossing(tour, gap))
+        for end in range(2 * gap, 2 * gap + 2):
+            other = child.mate[end]
+            # An end before a gap comes first, which keeps the direction of a one-way arc.
+            if (end & 1, end) < (other & 1, other):
+                a, b = gap + (end & 1) - 1, (other >> 1) + (other & 1) - 1
+                total += float(link(tour, a, 2 * (end & 1) - 1, b, 2 * (other & 1) - 1))
+    return total
+
+
+@typed_subroutine
+def fingerprint(tour: WorkingTour, child: Assembly) -> int:
+    """A hash of the edges that are cut and made."""
+    total = 0
+    for k in range(child.count):
+        gap = child.cuts[k]
+        total -= 2 * edge_hash(tour, gap - 1, gap)
+        for end in range(2 * gap, 2 * gap + 2):
+            other = child.mate[end]
+            total += edge_hash(tour, gap + (end & 1) - 1, (other >> 1) + (other & 1) - 1)
+    return total >> 1
+
+
+@typed_subroutine
 def in_smallest(child: Assembly, i: int) -> bool:
     """Whether position i belongs to the smallest subtour. O(log cuts)."""
     k, size = -1, child.count + 1
@@ -105,7 +134,7 @@ def in_smallest(child: Assembly, i: int) -> bool:
 @typed_subroutine
 def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> bool:
     """Join the smallest subtour to a neighbour, at two uncut gaps where that costs least."""
-    lowest, at, to, turned = math.inf, -1, -1, False
+    lowest, at, to, turned = child.slack, -1, -1, False
     # Neighbours in the tour have much the same windows, so a sample of the positions will do.
     size = child.smallest_size
     stride = max(1, min(int(1.5 * search.spacing), size // 8), size // 400)
@@ -116,8 +145,12 @@ def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> 
         for offset in range(draw(search, stride), length, stride):
             i = wrap(tour, first + offset)
             row = tour.node[i] * search.width
-            tour.work += 2 * search.width
+            opened = max(crossing(tour, i), crossing(tour, wrap(tour, i + 1)))
             for slot in range(row, row + search.width):
+                # One of the two new joins adds at most half of their cost.
+                if search.successor_distance[slot] >= opened + lowest / 2:
+                    break
+                tour.work += 2
                 j = tour.position[search.successors[slot]]
                 if wrap(tour, j - first) < length or in_smallest(child, j):
                     continue
@@ -135,6 +168,7 @@ def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> 
                     if cost < lowest:
                         lowest, at, to, turned = float(cost), g, h, i_step == j_step
     if at >= 0:
+        child.slack -= lowest
         join(child, 2 * at, 2 * to + (not turned))
         join(child, 2 * at + 1, 2 * to + turned)
     return at >= 0

@@ -14,10 +14,13 @@ from ptsp_solver._auto.moves.assembly import (
     absorb_smallest,
     become,
     clear,
+    estimate,
+    fingerprint,
     join,
     label_subtours,
     new_assembly,
 )
+from ptsp_solver._auto.moves.commits import change
 from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
 from ptsp_solver._auto.moves.state import SearchState, draw, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour, wrap
@@ -41,13 +44,21 @@ class Mating(Struct):
     tried: int
     thorough: bool
     """Whether to try the cycles that only re-sort a strand."""
+    most_estimate: float
+    """A child is dropped if its crossing costs rise by more than this."""
+    most_change: float
+    """Or if it is this much longer before its descent."""
+    price: float
+    """The gain that is asked of a child for each edge that it replaces."""
+    least_gain: float
+    """That for the present child."""
     tries_left: int
     wins_left: int
     taken: Nodes
     """The cycles of the present child."""
     taken_count: int
     fingerprint: int
-    """Of the edges that the present child changed."""
+    """Of the edges that the present child took from the donor, and gave up for them."""
     failures: Nodes
     """A hash table of the fingerprints that didn't pay, in any parent."""
 
@@ -147,15 +158,22 @@ def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> 
         _take_nearby(tour, search, crossover, cycle, around)
         for k in range(1, mating.taken_count if uniform(search) < _WIDER_CHANCE else 0):
             _take_nearby(tour, search, crossover, mating.taken[k], around)
+    mating.least_gain = mating.price * child.count
+    child.slack = mating.most_estimate - mating.least_gain - estimate(tour, child)
+    if child.slack <= 0:
+        return False
+    mating.fingerprint = fingerprint(tour, child)
+    if mating.failures[mating.fingerprint & (_MEMORY - 1)] == np.int32(
+        mating.fingerprint // _MEMORY
+    ):
+        return False
+    mating.tries_left -= 1
     while label_subtours(tour, child) > 1:
         if not absorb_smallest(tour, search, child):
+            learn(mating, False)
             return False
     become(tour, search, child)
-    mating.tries_left -= 1
-    mating.fingerprint = tour.changed_edges
-    if mating.failures[tour.changed_edges & (_MEMORY - 1)] == np.int32(
-        tour.changed_edges // _MEMORY
-    ):
+    if not tour.certain and change(tour) > mating.most_change - mating.least_gain:
         tour.changed_edges = 0  # Skips the descent, and has the child undone.
     return True
 

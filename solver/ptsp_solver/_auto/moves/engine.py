@@ -40,7 +40,7 @@ def _descend(tour: WorkingTour, search: SearchState, until: int) -> bool:
             for step in (1, -1):
                 if exchange(tour, search, i, step):
                     break
-        elif tour.certain:
+        elif tour.certain or node >= tour.free:
             continue  # 3-opt includes the shifts.
         elif queue == ACROSS:
             shift_across(tour, search, i)
@@ -52,9 +52,9 @@ def _descend(tour: WorkingTour, search: SearchState, until: int) -> bool:
 
 
 @typed_subroutine
-def _accept_or_undo(tour: WorkingTour, search: SearchState) -> bool:
+def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -> bool:
     """Commit or undo a trial. A kick may lengthen the tour, by Metropolis's rule."""
-    threshold = -_LEAST_GAIN * tour.value * search.spacing / tour.n
+    threshold = -_LEAST_GAIN * search.leg - least_gain
     if search.task == KICK:
         threshold = -math.log(uniform(search)) * search.cooling * max(0, search.end - tour.work)
     kept = tour.changed_edges != 0 and change(tour) < threshold
@@ -89,7 +89,7 @@ def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until:
     """
     while _descend(tour, search, until):
         if search.pending:
-            kept = _accept_or_undo(tour, search)
+            kept = _accept_or_undo(tour, search, crossover[2].least_gain)
             if search.task == MATE:
                 learn(crossover[2], kept)
         if search.task == DESCEND or tour.work >= search.end:

@@ -1,12 +1,10 @@
 """Random changes of a tour's shape, between places that lie near each other."""
 
-import math
-
 from ptsp_solver._auto.moves.layout import add_piece, lay_out, move
 from ptsp_solver._auto.moves.segments import flipped
 from ptsp_solver._auto.moves.state import SearchState, draw, uniform
-from ptsp_solver._auto.moves.tour import WorkingTour, wrap
-from ptsp_solver._auto.moves.windows import crossing, link
+from ptsp_solver._auto.moves.tour import WorkingTour, locked, wrap
+from ptsp_solver._auto.moves.windows import NO_GAIN, crossing, link
 from ptsp_solver._compiler.kernels import typed_subroutine
 
 _WALK = 10
@@ -48,10 +46,12 @@ def _double_bridge(tour: WorkingTour, search: SearchState, a: int, c: int) -> bo
 
     No descent finds this move, since each half alone breaks the tour.
     """
+    if locked(tour, a) or locked(tour, c):
+        return False
     if 2 * wrap(tour, c - a) > tour.n:
         a, c = c, a
     inside, apart = wrap(tour, c - a), _APART * search.spacing
-    lowest, b, d = math.inf, -1, -1
+    lowest, b, d = -float(NO_GAIN) / 2, -1, -1
     for _ in range(_BRIDGE_SAMPLES if inside > 1 else 0):
         k = 1 + draw(search, inside - 1)
         i = wrap(tour, a + k)
@@ -75,7 +75,7 @@ def _double_bridge(tour: WorkingTour, search: SearchState, a: int, c: int) -> bo
 @typed_subroutine
 def _swap_segments(tour: WorkingTour, search: SearchState, i: int, j: int, k: int) -> bool:
     """Swap the two segments between three gaps, and perhaps reverse one."""
-    if i == j or j == k or k == i:
+    if i == j or j == k or k == i or locked(tour, i) or locked(tour, j) or locked(tour, k):
         return False
     a, c = min(i, j, k), max(i, j, k)
     b = i + j + k - a - c

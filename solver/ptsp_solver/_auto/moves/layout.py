@@ -22,10 +22,15 @@ def _piece(tour: WorkingTour, k: int) -> Window:
 
 
 @typed_subroutine(inline=True)
-def _edge_hash(tour: WorkingTour, gap: int) -> int:
-    u, v = tour.node[gap - 1], tour.node[gap]
+def edge_hash(tour: WorkingTour, i: int, j: int) -> int:
+    u, v = tour.node[i], tour.node[j]
     mixed = (min(u, v) * tour.n + max(u, v) + 1) * _ODD
     return int((mixed ^ (mixed >> 29)) * _ODD >> 20)
+
+
+@typed_subroutine(inline=True)
+def _edge_hash(tour: WorkingTour, gap: int) -> int:
+    return edge_hash(tour, gap - 1, gap)
 
 
 @typed_subroutine

@@ -7,7 +7,7 @@ before the gap and from v to after it, and C is the gap's crossing cost without 
 from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.segments import joins
 from ptsp_solver._auto.moves.state import SearchState
-from ptsp_solver._auto.moves.tour import MARGIN, MAX_SWEEP, WorkingTour, wrap
+from ptsp_solver._auto.moves.tour import MARGIN, MAX_SWEEP, WorkingTour, locked, wrap
 from ptsp_solver._auto.moves.windows import (
     ONE,
     ZERO,
@@ -94,7 +94,7 @@ def shift_along(tour: WorkingTour, search: SearchState, i: int) -> None:
     _set_probability(tour, i, p)
     lowest, best = search.cost[own] - search.tolerance * scale, own
     for k in range(max(0, own - (tour.n - 2)), min(span, own + tour.n)):
-        if search.cost[k] < lowest and k != own + 1:
+        if search.cost[k] < lowest and k != own + 1 and not locked(tour, i + k - own):
             lowest, best = search.cost[k], k
     if best != own:
         rest, passed, node = _split(tour, i, wrap(tour, i + best - own))

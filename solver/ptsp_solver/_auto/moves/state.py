@@ -35,6 +35,8 @@ class SearchState(Struct):
     """Whether to try 3-opt moves."""
     spacing: float
     """The mean number of positions from one present node to the next."""
+    leg: float
+    """The mean length from one present node to the next."""
     tolerance: Single
     """The least gain of a move, relative to the costs that it changes."""
     queue_weights: Values

@@ -30,6 +30,9 @@ class WorkingTour(Struct):
     symmetric: bool
     certain: bool
     """Every probability is 1, so a window is one node."""
+    free: int
+    """This and the next are those of the level."""
+    bypass_bits: int
     nodes: Values
     """By node: x, y, z and p."""
     matrix: Values
@@ -87,7 +90,9 @@ def new_working_tour(level: Level) -> WorkingTour:
         offset=level.offset,
         radius=level.radius,
         symmetric=level.symmetric,
-        certain=bool((level.p == 1).all()),
+        certain=level.certain,
+        free=level.free,
+        bypass_bits=level.bypass_bits,
         nodes=np.column_stack([level.points, level.p]),
         matrix=level.matrix,
         transposed=level.transposed,
@@ -114,6 +119,13 @@ def wrap(tour: WorkingTour, i: int) -> int:
 def gap_after(tour: WorkingTour, i: int, step: int) -> int:
     """The gap that follows position i, walking by `step`."""
     return wrap(tour, i + 1) if step > 0 else i
+
+
+@typed_subroutine(inline=True)
+def locked(tour: WorkingTour, gap: int) -> bool:
+    """Whether a gap lies within a bypass, where no move may cut."""
+    u, v = tour.node[gap - 1] - tour.free, tour.node[gap] - tour.free
+    return bool(u >= 0 and u >> tour.bypass_bits == v >> tour.bypass_bits)
 
 
 @typed_subroutine

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ptsp_solver._auto.levels.level import PLANE
-from ptsp_solver._auto.moves.tour import WorkingTour
+from ptsp_solver._auto.moves.tour import WorkingTour, locked
 from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import (
     WIDTH,
@@ -40,6 +40,8 @@ Window: TypeAlias = tuple[int, int, int]
 """First position, step and length."""
 
 ZERO, ONE = np.float32(0.0), np.float32(1.0)
+NO_GAIN = np.float32(-1e35)
+"""The crossing cost of a locked gap, so that no filter lets a cut there pass."""
 
 
 @typed_subroutine(inline=True)
@@ -200,5 +202,5 @@ def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
 def crossing(tour: WorkingTour, gap: int) -> Single:
     """The expected length of the arc that passes a gap. Cached, and only good for filters."""
     if tour.crossing[gap] < ZERO:
-        tour.crossing[gap] = link(tour, gap - 1, -1, gap, 1)
+        tour.crossing[gap] = NO_GAIN if locked(tour, gap) else link(tour, gap - 1, -1, gap, 1)
     return Single(tour.crossing[gap])

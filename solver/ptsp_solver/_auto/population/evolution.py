@@ -5,22 +5,26 @@ affords. It breeds them until they agree, dropping the worst as its end comes ne
 the earlier epochs joins late, so that it can't crowd out what is new.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from ptsp_solver._auto.levels.candidates import Neighbourhood
+from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._auto.population import plan
 from ptsp_solver._auto.population.members import Member, Population
+from ptsp_solver._auto.population.multilevel import coarser_level, refined
 from ptsp_solver._auto.population.threads import UNLIMITED, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
 _FIRST_EPOCH = 0.03
 """A short first epoch, so that a good tour is there early."""
-_BUILDING = 0.35
-"""The part of an epoch that goes to building."""
-_SHRINKING, _SHRINKING_POWER = 0.9, 1.5
-"""The population dwindles over this last part of the breeding, as this power of the time left, so
-that the last generations are quick and go to the best members."""
+_SHRINKING_POWER = 1.5
+"""The population dwindles as this power of the time left, so that the last generations are quick
+and go to the best members."""
 _INCUMBENT_JOINS = 0.15
 """The part of the breeding that is left when the incumbent joins, unless progress stalls before."""
 _FEWEST, _MOST = 4, 300
@@ -28,54 +32,52 @@ _FEWEST, _MOST = 4, 300
 _IDLE_GENERATIONS, _LEAST_PROGRESS = 3, 2e-6
 """Breeding ends once this many generations in a row each lower the mean by less than this share,
 which is near the rounding of float32 values."""
-_ROUNDS_PER_EPOCH = 10
-"""An epoch needs the time of at least this many rounds of first builds."""
+_ROUNDS_PER_EPOCH = 5
+"""An epoch needs the time of this many rounds of builds: half with threads, and twice for the
+short first one."""
 _ROUND_GROWTH = 8
 """A round of builds adds about one member for this many. Threads wait for each other after every
 round, so larger ones leave them idle less often, while small ones keep to the time."""
 
-_EFFORT = 800
-"""The work for kicks at each coarse node: in the first builds, and in the reference case below."""
-_REFERENCE_NODES, _REFERENCE_P = 800, 0.3
-_NODES_POWER, _P_POWER, _LEAST_P = 0.5, 1.3, 0.04
-"""Coarse levels decide more of a tour with more nodes and at lower p, so the effort grows by these
-powers of both. It stops growing at the least p. The values are tuned, and follow from no theory."""
-_LEAST_BUILDS = 10
-"""The effort is raised only as far as leaves time for this many builds."""
-
-_POLISH_ROUNDS, _POLISH_P = 0.5, 0.05
-"""The last polish gets the time of this many rounds of first builds, or of _POLISH_P / p if that
-is more, since its windows grow as 1 / p."""
-_LEAST_POLISH, _MOST_POLISH = 0.002, 0.25
-"""Its least and its greatest share of the budget."""
+_COARSE_SHARE = 0.7
+"""The part of an epoch that goes to searches of coarse levels, where those make the members."""
+_BUILDS_PER_SEARCH, _MOST_SEARCHES = 20, 20
+"""Each gets the time of at least so many builds."""
+_REFINING, _COST_POWER = 0.3, 0.7
+"""Refining its result takes this part of a build's time. A build on a level with a share s of the
+nodes takes s to this power of the time."""
 
 
 class Evolution:
     """`offer` is called with each new incumbent."""
 
-    def __init__(self, level: Level, pool: WorkerPool, offer: Callable[[Nodes], object]) -> None:
-        self._level, self._pool, self._offer = level, pool, offer
-        self._threads = len(pool.workers)
-        self._population = Population(level, pool)
+    def __init__(
+        self,
+        level: Level,
+        near: Neighbourhood,
+        pool: WorkerPool,
+        offer: Callable[[Nodes], object] = lambda _: None,
+    ) -> None:
+        self._level, self._near, self._pool, self._offer = level, near, pool, offer
+        self._threads, self._plan = len(pool.workers), plan.plan_for(level)
+        self._population = Population(level, near, pool)
         self._incumbent = Member(np.inf, np.empty(0, np.int32))
 
-    def run(self, start: Nodes | None) -> None:
+    def run(self, tours: Sequence[Nodes], cost: float) -> Nodes:
+        """The best tour that is found. `cost` is the time that one thread takes for a build."""
         pool, population = self._pool, self._population
-        began = pool.spent()
-        population.build(self._threads, _EFFORT)
+        if tours:
+            population.adopt(tours)
+        else:
+            population.build(self._threads, plan.EFFORT)
         self._update_incumbent()
-        cost = max(pool.spent() - began, 1e-9)
-        pool.limit_work()
-        if start is not None:
-            population.adopt(start)
-            self._update_incumbent()
-        polish = cost * max(_POLISH_ROUNDS, _POLISH_P / self._level.mean_p)
-        end = 1 - min(_MOST_POLISH, polish + _LEAST_POLISH)
-        if _ROUNDS_PER_EPOCH * cost < _FIRST_EPOCH:
+        end = 1 - plan.polish_share(self._level, cost)
+        if 2 * _ROUNDS_PER_EPOCH * cost < _FIRST_EPOCH:
             self._epoch(_FIRST_EPOCH, cost)
-        while _ROUNDS_PER_EPOCH * cost < end - pool.spent():
+        rounds = max(_ROUNDS_PER_EPOCH / self._threads, _ROUNDS_PER_EPOCH / 2)
+        while rounds * cost < end - pool.spent():
             self._epoch(end, cost)
-        population.add([self._incumbent])
+        population.add([self._incumbent] * self._threads)
         # With too little time for another epoch, the best two breed on.
         while pool.spent() < end:
             self._keep(2)
@@ -83,43 +85,75 @@ class Evolution:
             self._update_incumbent()
         population.polish(UNLIMITED)
         self._update_incumbent()
+        return self._incumbent.tour
 
     def _epoch(self, end: float, cost: float) -> None:
-        pool, population, begin = self._pool, self._population, self._pool.spent()
-        building = _BUILDING * (end - begin)
-        effort = self._effort(affordable=self._threads * building / cost)
-        population.clear()
-        earlier = self._incumbent
-        while not population.members or (
-            pool.spent() < begin + building and len(population.members) < _MOST
-        ):
+        earlier, span = self._incumbent, end - self._pool.spent()
+        self._population.clear()
+        if p := plan.coarse_p(self._level, self._threads * span / cost):
+            self._search_coarse_levels(p, _COARSE_SHARE * span, cost)
+        else:
+            self._build(self._plan.building * span, cost)
+        self._breed(end, earlier)
+        self._population.polish()
+        self._update_incumbent()
+
+    def _build(self, share: float, cost: float) -> None:
+        pool, population, end = self._pool, self._population, self._pool.spent() + share
+        effort = plan.effort(self._level, builds=self._threads * share / cost)
+        while not population.members or (pool.spent() < end and len(population.members) < _MOST):
             rounds = 1 + len(population.members) // (_ROUND_GROWTH * self._threads)
             population.build(rounds * self._threads, effort)
             self._update_incumbent()
-        self._breed(end, earlier)
-        population.polish()
-        self._update_incumbent()
 
-    def _effort(self, affordable: float) -> float:
-        """The effort of a build, given how many of the first builds there would be time for."""
-        level = self._level
-        wanted = _EFFORT * (level.n / _REFERENCE_NODES) ** _NODES_POWER
-        wanted *= (_REFERENCE_P / max(level.mean_p, _LEAST_P)) ** _P_POWER
-        return float(min(wanted, _EFFORT * max(1.0, affordable / _LEAST_BUILDS)))
+    def _search_coarse_levels(self, p: float, share: float, cost: float) -> None:
+        """Make each member by a whole search of another coarse level."""
+        pool, end = self._pool, self._pool.spent() + share
+        count = int(np.clip(self._threads * share / cost / _BUILDS_PER_SEARCH, 1, _MOST_SEARCHES))
+        at_once = min(count, self._threads)
+        for left in range(count // at_once, 0, -1):
+            each = max(end - pool.spent(), cost) / left
+            search = partial(self._search_coarse_level, p)
+            self._population.adopt(pool.divide(search, [cost / each] * at_once, each))
+            self._update_incumbent()
+            if pool.spent() >= end:
+                break
+
+    def _search_coarse_level(self, p: float, pool: WorkerPool, cost: float) -> Nodes:
+        level, near, ladder = self._level, self._near, []
+        try:
+            while level.mean_p < p:
+                ladder.append(coarser_level(level, near, pool))
+                level, near, _ = ladder[-1]
+        except OutOfTimeError:
+            return self._incumbent.tour
+
+        def search(part: WorkerPool, cost: float) -> Nodes:
+            return Evolution(level, near, part).run([], cost)
+
+        share = max(0.5, 1 - pool.spent() - _REFINING * cost)
+        cost *= (level.free / self._level.free) ** _COST_POWER / share
+        (tour,) = pool.divide(search, [cost], share)
+        for coarse, finer in pairwise(ladder[::-1]):
+            tour = refined(finer.level, finer.near, pool, coarse.expand(tour))
+        return ladder[0].expand(tour)
 
     def _breed(self, end: float, earlier: Member) -> None:
-        pool, population = self._pool, self._population
+        pool, population, waiting = self._pool, self._population, [earlier]
+        if earlier.value > population.members[0].value:
+            population.add([waiting.pop()])
         begin, built, idle = pool.spent(), len(population.members), 0
-        waiting = [earlier]
         while (now := pool.spent()) < end and idle < _IDLE_GENERATIONS:
             left = (end - now) / (end - begin)
-            self._keep(max(_FEWEST, int(built * min(1, left / _SHRINKING) ** _SHRINKING_POWER)))
+            size = built * min(1, left / self._plan.shrinking) ** _SHRINKING_POWER
+            self._keep(max(_FEWEST, int(size)))
             if waiting and (idle or left < _INCUMBENT_JOINS):
-                population.add(waiting)
-                waiting, idle = [], 0
-            mean = population.mean
-            population.breed()
-            idle = idle + 1 if population.mean >= (1 - _LEAST_PROGRESS) * mean else 0
+                population.add([waiting.pop()])
+                idle = 0
+            mean, price = population.mean, self._plan.price_at(left)
+            population.breed(price)
+            stalls = not price and population.mean >= (1 - _LEAST_PROGRESS) * mean
+            idle = idle + 1 if stalls else 0
             self._update_incumbent()
 
     def _keep(self, count: int) -> None:

@@ -1,18 +1,18 @@
 """A population of tours, and the threads' searchers that work on it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._auto.levels.candidates import find_neighbourhood
+from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.population.multilevel import multilevel_tour
+from ptsp_solver._auto.population.plan import plan_for
 from ptsp_solver._auto.population.searcher import Searcher
 from ptsp_solver._auto.population.threads import Worker, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
-_MUTATION = 30
-"""The work for kicks after a mating, for each node."""
 _POLISH_DONORS = 20
 """The runners-up from which a polish takes details."""
 
@@ -25,9 +25,10 @@ class Member(NamedTuple):
 class Population:
     """Members, best first."""
 
-    def __init__(self, level: Level, pool: WorkerPool) -> None:
+    def __init__(self, level: Level, near: Neighbourhood, pool: WorkerPool) -> None:
         self.members: list[Member] = []
-        self._level, self._near, self._pool = level, find_neighbourhood(level), pool
+        self._price = 0.0
+        self._level, self._near, self._pool = level, near, pool
         self._searchers = [Searcher(level, self._near, w, mates=True) for w in pool.workers]
 
     @property
@@ -46,16 +47,22 @@ class Population:
         """Add members that are built from nothing."""
 
         def build(worker: Worker, _: int) -> Member:
-            return self._descend(worker, multilevel_tour(self._level, self._near, worker, effort))
+            tour = multilevel_tour(self._level, self._near, self._pool.alone(worker), effort)
+            return self._descend(worker, tour)
 
         self.add(self._pool.map(build, range(count)))
 
-    def adopt(self, tour: Nodes) -> None:
-        """Add the local optimum that a tour leads to."""
-        self.add([self._descend(self._pool.workers[0], tour)])
+    def adopt(self, tours: Sequence[Nodes]) -> None:
+        """Add the local optima that tours lead to."""
+        self.add(self._pool.map(self._descend, tours))
 
-    def breed(self) -> None:
+    def breed(self, price: float = 0.0) -> None:
         """Let each member take what it can use from the next in a random ring."""
+        if price != self._price:
+            # What failed at one price may pay at another.
+            self._price = price
+            for searcher in self._searchers:
+                searcher.failures[:] = 0
         ring = [self.members[k] for k in self._pool.workers[0].rng.permutation(len(self.members))]
         shared, *others = (searcher.failures for searcher in self._searchers)
         known = shared.copy() if others else shared
@@ -94,6 +101,6 @@ class Population:
             return parent
         searcher = self._searchers[worker.index]
         searcher.start(parent.tour)
-        searcher.mate(donor.tour)
-        searcher.anneal(_MUTATION * self._level.n, 0.0)
+        searcher.mate(donor.tour, self._price)
+        searcher.anneal(plan_for(self._level).mutation * self._level.free, 0.0)
         return Member(searcher.value, searcher.tour)

@@ -13,6 +13,7 @@ from ptsp_solver._auto.moves.crossover import begin_mating, new_crossover
 from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin
 from ptsp_solver._auto.moves.state import new_search_state
 from ptsp_solver._auto.moves.tour import VALUE_TAIL, new_working_tour
+from ptsp_solver._auto.population.plan import plan_for
 from ptsp_solver._auto.population.threads import UNLIMITED, Worker
 from ptsp_solver._compiler.structs import Nodes
 
@@ -22,6 +23,8 @@ _CALL = 5_000
 """What a task costs in Python, as work. It is counted so that work stays in step with time."""
 _DEPTH_SLACK = 2
 """Windows are refitted to huge entries once their depth is off by this factor."""
+_MOST_CHANGE = 3
+"""A child that is longer than its parent by this many mean legs is not worth repairing."""
 _NO_CROSSOVER = new_crossover(0)
 _TRIES, _WINS, _REFERENCE_NODES = 0.025, 2, 800
 """A mating ends after _TRIES children a node, or after _WINS better ones at the reference size,
@@ -83,14 +86,14 @@ class Searcher:
     def anneal(self, work: int, temperature: float) -> None:
         """Kick for some work, cooling to 0 from a temperature that is relative to the mean leg."""
         if work > 0:
-            leg = self.value * self.search.spacing / self.working.n
-            self.search.cooling = temperature * leg / work
+            self.search.cooling = temperature * self._leg / work
             self._run(KICK, work)
 
-    def mate(self, donor: Nodes) -> None:
+    def mate(self, donor: Nodes, price: float = 0.0) -> None:
         """Take over a few of the donor's decisions that shorten the tour.
 
         Taking all would soon make a population uniform. Larger tours differ in many more places.
+        `price` is that of a `Plan`.
         """
         cycles, _, mating = self._crossover
         cycles.donor_tour = donor
@@ -99,6 +102,8 @@ class Searcher:
             int(_TRIES * n),
             int(_WINS * (n / _REFERENCE_NODES) ** 2),
         )
+        mating.most_estimate = plan_for(self._level).most_estimate * self._leg
+        mating.most_change, mating.price = _MOST_CHANGE * self._leg, price * self._leg
         begin_mating(self.working, self.search, cycles, mating)
         self._run(MATE)
 
@@ -112,6 +117,11 @@ class Searcher:
         self._set(_QUICK)
         mating.thorough = False
 
+    @property
+    def _leg(self) -> float:
+        level = self._level
+        return max(0.0, self.value - level.bypass_length) * self.search.spacing / level.free
+
     def _set(self, precision: _Precision) -> None:
         working, search = self.working, self.search
         self._precision = precision
@@ -123,7 +133,7 @@ class Searcher:
     def _run(self, task: int, work: int = UNLIMITED) -> None:
         working, search, worker = self.working, self.search, self.worker
         begin(working, search, task)
-        search.end = working.work + work
+        search.end, search.leg = working.work + work, self._leg
         done = False
         while not done and not worker.exhausted():
             done = advance(
@@ -143,7 +153,7 @@ class Searcher:
             return
         # A running total keeps the rounding error of a huge value that it once had.
         working.value = float(working.block_value.sum(dtype=np.float64))
-        depth = level.depth(working.value * self.search.spacing / working.n)
+        depth = level.depth(self._leg)
         if working.certain or 1 / _DEPTH_SLACK < depth / self._depth < _DEPTH_SLACK:
             return
         self._depth, working.longest_row = depth, 0
