@@ -45,6 +45,7 @@ from ._planning.route import route as route
 from ._solving.algorithms import list_algorithms as list_algorithms
 from ._solving.bounds import Bound as Bound
 from ._solving.bounds import bound as bound
+from ._solving.compilation import compile_kernels as compile_kernels
 from ._solving.evaluation import Evaluation as Evaluation
 from ._solving.evaluation import evaluate as evaluate
 from ._solving.exports import export_instance as export_instance

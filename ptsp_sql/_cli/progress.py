@@ -1,9 +1,12 @@
 """A search's progress on stderr: a bar in a terminal, and an occasional line in a log."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+
+import click
 
 from ptsp_sql._cli.printing import note
 
@@ -11,10 +14,38 @@ if TYPE_CHECKING:
     from ptsp_solver import Progress
 
 _LONGEST_SILENCE = 60.0
+_COMPILER_LOG = "ptsp_solver.compiler"
 
 
 def announce_compilation() -> None:
-    note("Compiling this part of the solver. That happens once, and isn't search time.")
+    """For a compilation in a worker, whose log stays in its own process."""
+    logging.getLogger(_COMPILER_LOG).info("compiling in a worker")
+
+
+class _Announcer(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        context = click.get_current_context(silent=True)
+        if not self._said and not (context and context.params.get("quiet")):
+            note("Compiling this part of the solver. That happens once, and isn't search time.")
+        self._said = True
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say once that kernels are being compiled, whatever the command, unless it is quiet."""
+    log, handler = logging.getLogger(_COMPILER_LOG), _Announcer()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 @contextmanager

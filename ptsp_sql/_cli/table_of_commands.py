@@ -40,6 +40,7 @@ COMMANDS = {
     "export instance": "exports:export_instance",
     "export store": "exports:export_store",
     "algorithms": "catalog:algorithms",
+    "compile": "catalog:compile_",
     "schema": "catalog:schema",
     "merge": "maintenance:merge",
     "check": "maintenance:check",

@@ -8,15 +8,11 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
-from ptsp_solver import Algorithm
 from ptsp_sql._model.configuration import Monitor
 from ptsp_sql._solving.workers.main import COMPILING
 from ptsp_sql._solving.workers.task import Attempt, Attempts, Task, drained
 from ptsp_sql._solving.workers.worker import Worker
-
-_REHEARSAL_SECONDS = 0.02
 
 
 def usable_cores() -> int:
@@ -27,7 +23,7 @@ def usable_cores() -> int:
 
 def on_processes(tasks: Iterator[Task], jobs: int, on_compile: Callable[[], None]) -> Attempts:
     """Closing the generator ends the workers."""
-    pool = _Pool(tasks, rehearses=jobs > 1)
+    pool = _Pool(tasks)
     workers = [Worker() for _ in range(jobs)]
     threads = [threading.Thread(target=pool.serve, args=[w], daemon=True) for w in workers]
     try:
@@ -52,18 +48,17 @@ def on_processes(tasks: Iterator[Task], jobs: int, on_compile: Callable[[], None
 class _Pool:
     """Hands out the tasks. Each worker has a thread here, which mostly waits for it."""
 
-    def __init__(self, tasks: Iterator[Task], rehearses: bool) -> None:
+    def __init__(self, tasks: Iterator[Task]) -> None:
         self.news: queue.SimpleQueue[object] = queue.SimpleQueue()
         """Attempts, notices, errors, and None for each worker that has no more to do."""
-        self._tasks, self._rehearses = tasks, rehearses
-        self._rehearsed: set[Algorithm] = set()
+        self._tasks = tasks
         self._lock = threading.Lock()
         self._monitor = Monitor(on_compile=lambda: self.news.put(COMPILING))
 
     def serve(self, own: Worker) -> None:
         try:
             own.start()
-            while task := self._next(own):
+            while task := self._next():
                 self.news.put(own.attempt(task, self._monitor))
         except Exception as error:
             self.news.put(error)
@@ -71,20 +66,6 @@ class _Pool:
             own.end()
             self.news.put(None)
 
-    def _next(self, own: Worker) -> Task | None:
+    def _next(self) -> Task | None:
         with self._lock:
-            task = next(self._tasks, None)
-            # A user's code runs once for each run, since it may have effects of its own.
-            is_ours = task is not None and task.configuration.code is None
-            if (
-                task
-                and is_ours
-                and self._rehearses
-                and task.configuration.algorithm not in self._rehearsed
-            ):
-                # One worker fills the cache of kernels, or all would compile the same at once.
-                self._rehearsed.add(task.configuration.algorithm)
-                budget = replace(task.configuration.budget, time_limit=_REHEARSAL_SECONDS)
-                brief = task.configuration._replace(budget=budget)
-                own.attempt(task._replace(configuration=brief), self._monitor)
-            return task
+            return next(self._tasks, None)

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ptsp_solver import Problem
+from ptsp_solver import Outcome, Problem
 from ptsp_sql._model.configuration import Configuration, Monitor
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.text import printable
@@ -26,7 +27,9 @@ def search(
     key = uuid.uuid4().hex
     if chosen.code is None:
         started_at = now()
-        return Attempt(key, chosen.run(problem, monitor, seed, start), started_at=started_at)
+        outcome = chosen.run(problem, monitor, seed, start)
+        _note_late_tour(outcome)
+        return Attempt(key, outcome, started_at=started_at)
     function = chosen.algorithm.function
     chosen.algorithm.check(problem, has_start=start is not None)
     if isinstance(function, Program):
@@ -43,6 +46,13 @@ def search(
     if stop.is_set() and attempt.outcome is None:
         raise KeyboardInterrupt
     return attempt
+
+
+def _note_late_tour(outcome: Outcome) -> None:
+    """A search keeps its limit to 5% or 0.1 s, unless it takes longer to have a tour at all."""
+    limit, first = outcome.time_limit, outcome.trace[0].seconds
+    if limit is not None and first > limit and outcome.seconds > max(1.05 * limit, limit + 0.1):
+        note(f"no tour could be had in {limit:g} s. The first took {first:.2f} s")
 
 
 def record_of(attempt: Attempt, chosen: Configuration, seed: int, **fields: Any) -> RunRecord:

@@ -1,4 +1,4 @@
-"""ptsp algorithms, and ptsp schema."""
+"""ptsp algorithms, ptsp compile and ptsp schema."""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +6,7 @@ import click
 
 import ptsp_sql
 from ptsp_sql._cli.options import prints_table, table_format
-from ptsp_sql._cli.printing import emit, fields_of, print_fields, print_rows
+from ptsp_sql._cli.printing import emit, fields_of, note, print_fields, print_rows
 from ptsp_sql._model.text import cell_text
 
 if TYPE_CHECKING:
@@ -81,3 +81,18 @@ def _facts(entry: "Algorithm") -> dict[str, str | None]:
         "source": entry.source,
         "limits": "; ".join(text for text, holds in limits.items() if holds) or None,
     }
+
+
+@click.command()
+@click.argument("algorithms", nargs=-1, metavar="[ALGORITHM]...")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def compile_(algorithms: tuple[str, ...], quiet: bool) -> None:
+    """Compile the solver ahead, as for an image or a cluster's workers.
+
+    Without names it compiles every built-in algorithm. Otherwise each is compiled when it is first
+    used. The code is kept for this user and this kind of processor.
+    """
+    ptsp_sql.compile_kernels(
+        *algorithms,
+        on_algorithm=None if quiet else lambda entry: note(f"{entry.kind} {entry.name}"),
+    )

@@ -48,9 +48,13 @@ def run(
         _print_plan(ptsp_sql.plan_experiment(file, db=ctx.obj), format)
         return
     with _stopping_on_termination() as stop, _progress_display(quiet) as report:
-        on_compile = None if quiet else announce_compilation
         end = ptsp_sql.run_experiment(
-            file, stop=stop, on_progress=report, on_compile=on_compile, db=ctx.obj, **given
+            file,
+            stop=stop,
+            on_progress=report,
+            on_compile=announce_compilation,
+            db=ctx.obj,
+            **given,
         )
     summary = fields_of(end, "errors") | {"seconds": round(end.seconds, 1)}
     print_fields(fields_of(end) if format == "json" else summary, format)

@@ -7,7 +7,7 @@ import click
 import ptsp_sql
 from ptsp_sql._cli.options import reads_files, scenario_options, stacked, table_format, table_output
 from ptsp_sql._cli.printing import emit, note, print_frame
-from ptsp_sql._cli.progress import announce_compilation, progress_display
+from ptsp_sql._cli.progress import progress_display
 from ptsp_sql._model.text import json_text
 
 if TYPE_CHECKING:
@@ -93,8 +93,7 @@ def gain(
     """
     _check_outputs(db, given, format, output)
     with progress_display(quiet) as report:
-        on_compile = None if quiet else announce_compilation
-        table = ptsp_sql.gain(db=db, on_progress=report, on_compile=on_compile, **given)
+        table = ptsp_sql.gain(db=db, on_progress=report, **given)
     _print(table, format, output, db)
 
 

@@ -69,9 +69,12 @@ def repeat(ctx: click.Context, /, run_id: int, quiet: bool, format: str, algorit
     """
     original = ptsp_sql.get_run(run_id, db=ctx.obj)
     with progress_display(quiet) as report:
-        on_compile = None if quiet else announce_compilation
         new = ptsp_sql.repeat_run(
-            run_id, algorithm=algorithm, on_progress=report, on_compile=on_compile, db=ctx.obj
+            run_id,
+            algorithm=algorithm,
+            on_progress=report,
+            on_compile=announce_compilation,
+            db=ctx.obj,
         )
     names = "run_id", "instance", "scenario", "algorithm", "seed", "status", "tour_id", "objective"
     comparison = {

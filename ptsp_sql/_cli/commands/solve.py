@@ -60,8 +60,9 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
         raise click.UsageError("Missing argument 'INSTANCE'.")
     given["algorithm"] = given["algorithm"] or "auto"
     with progress_display(quiet) as report:
-        on_compile = None if quiet else announce_compilation
-        solution = ptsp_sql.solve(db=ctx.obj, on_progress=report, on_compile=on_compile, **given)
+        solution = ptsp_sql.solve(
+            db=ctx.obj, on_progress=report, on_compile=announce_compilation, **given
+        )
     print_fields(fields_of(solution, "trace") if format == "json" else _summary(solution), format)
     if solution.run_id is None and solution.pending is None:
         ctx.exit(1)
