@@ -127,6 +127,11 @@ JOIN (
 ) USING (instance_id);
 COMMENT ON MACRO TABLE _laps_on_points IS 'Internal. The _laps of instances without a matrix, with the coordinates at each position.';
 
+-- A sample of the rows shows how long a short arc is.
+CREATE OR REPLACE MACRO _has_huge(node, distances) AS
+    max(list_max(distances)) > 1e7 * coalesce(min(CASE WHEN node % 16 = 1 THEN list_min([e FOR e IN distances IF e > 0]) END), 0);
+COMMENT ON MACRO _has_huge IS 'Internal. Over the rows of a matrix, whether an entry is so large that no weight makes it negligible.';
+
 -- The distance from position i to node k is cell[row_start[i] + k]. The xor is a test of equality
 -- that the optimiser doesn't recognise: a hash join would copy the whole matrix for each tour.
 CREATE OR REPLACE MACRO _laps_on_matrices(every, tour, scenario) AS TABLE
@@ -138,8 +143,7 @@ JOIN (
     SELECT unnest(list(cells), max_depth := 2)
     FROM (
         SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell,
-            -- A sample of the rows shows how long a short arc is.
-            max(list_max(entries)) > 1e7 * coalesce(min(CASE WHEN from_node % 16 = 1 THEN list_min([e FOR e IN entries IF e > 0]) END), 0) AS has_huge
+            _has_huge(from_node, entries) AS has_huge
         FROM matrices
         WHERE kind = 'distance' AND instance_id IN (
             SELECT instance_id FROM instances JOIN scenarios USING (instance_id)

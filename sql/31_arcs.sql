@@ -14,11 +14,14 @@ COMMENT ON COLUMN node_probabilities.probability IS 'The probability that the no
 CREATE OR REPLACE VIEW arc_probabilities AS
 WITH arcs AS (
     SELECT tour_id, scenario_id, instance_id, metric, unnest(flatten(list_transform(range(1, n + 1), lambda i:
-        list_transform(range(i + 1, _row_end(i, n, blocks_ahead, NULL) + 1), lambda j: {
+        list_transform(range(i + 1, CASE WHEN has_huge THEN i + n ELSE _row_end(i, n, blocks_ahead, NULL) + 1 END), lambda j: {
             'from_node': nodes_twice[i], 'to_node': nodes_twice[j], 'depth': (j - i - 1)::INTEGER,
             'from_p': p_twice[i], 'to_p': p_twice[j], 'skipped_q': CASE j WHEN i + 1 THEN 1 ELSE 1 - p_twice[j - 1] END
         }))), recursive := true)
     FROM _laps(NULL, true, NULL, NULL)
+    LEFT JOIN (
+        SELECT instance_id, _has_huge(from_node, entries) AS has_huge FROM matrices WHERE kind = 'distance' GROUP BY instance_id
+    ) USING (instance_id)
 ),
 weighted AS (
     SELECT *, from_p * to_p * product(skipped_q) OVER (
@@ -38,7 +41,7 @@ LEFT JOIN cells USING (instance_id, from_node, to_node)
 JOIN nodes AS a ON a.instance_id = weighted.instance_id AND a.node = from_node
 JOIN nodes AS b ON b.instance_id = weighted.instance_id AND b.node = to_node
 WHERE probability > 0;
-COMMENT ON VIEW arc_probabilities IS 'The probability that each arc is driven. Arcs are left out where it is 0, and may be where it is below 1e-18.';
+COMMENT ON VIEW arc_probabilities IS 'The probability that each arc is driven. Arcs are left out where it is 0, and may be where it is below 1e-18, unless the matrix has huge entries.';
 COMMENT ON COLUMN arc_probabilities.depth IS 'The number of skipped nodes: 0 for the tour''s own arcs, and at most n - 2.';
 COMMENT ON COLUMN arc_probabilities.probability IS 'The probability that both ends are visited, and no node between them.';
 

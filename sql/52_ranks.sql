@@ -25,18 +25,19 @@ placed AS (
     SELECT
         *, rank() OVER (PARTITION BY experiment, scenario_id ORDER BY score) AS place,
         count(*) OVER (PARTITION BY experiment, scenario_id, score) AS tied,
-        count(*) OVER (PARTITION BY experiment, scenario_id) = count(DISTINCT variant) OVER (PARTITION BY experiment, problem) AS complete
+        count(*) OVER (PARTITION BY experiment, scenario_id) AS entrants,
+        entrants = count(DISTINCT variant) OVER (PARTITION BY experiment, problem) AS complete
     FROM scored
 )
 SELECT
     experiment, instance, scenario, variant, runs, best, mean, spread, gap, best_gap, mean_seconds,
-    place + (tied - 1) / 2 AS rank, place = 1 AS won, complete, best_stored, instance_id, scenario_id, problem
+    place + (tied - 1) / 2 AS rank, place = 1 AND (entrants > 1 OR complete) AS won, complete, best_stored, instance_id, scenario_id, problem
 FROM placed
 ORDER BY experiment, instance, scenario, rank, variant;
 COMMENT ON VIEW ranks IS 'An experiment''s own leaderboard: its variants on each scenario, ranked by their mean objective.';
 COMMENT ON COLUMN ranks.gap IS 'By how many percent the mean is worse than best_stored.';
 COMMENT ON COLUMN ranks.rank IS '1 for the best mean. Means that agree to ten digits are tied, and share the mean of their ranks.';
-COMMENT ON COLUMN ranks.won IS 'Whether no variant has a better mean.';
+COMMENT ON COLUMN ranks.won IS 'Whether no variant has a better mean. It is false if the experiment''s other variants all lack the scenario.';
 COMMENT ON COLUMN ranks.complete IS 'Whether all the experiment''s variants for this problem have a result on the scenario.';
 
 CREATE OR REPLACE VIEW standings AS
@@ -45,7 +46,7 @@ SELECT
     any_value(all_scenarios) - count(*) AS missing, sum(runs)::BIGINT AS runs,
     favg(gap) AS mean_gap, median(gap) AS median_gap, max(gap) AS worst_gap,
     avg(rank) FILTER (complete) AS mean_rank,
-    count(*) FILTER (won) AS wins, count(*) FILTER (rank = 1) AS sole_wins,
+    count(*) FILTER (won) AS wins, count(*) FILTER (won AND rank = 1) AS sole_wins,
     avg(mean_seconds) AS mean_seconds
 FROM (SELECT *, count(DISTINCT scenario_id) OVER (PARTITION BY experiment, problem) AS all_scenarios FROM ranks)
 GROUP BY experiment, problem, variant

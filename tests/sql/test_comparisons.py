@@ -167,3 +167,18 @@ def test_code_tells_variants_apart_and_a_rule_holds_one_together(db):
     assert board["runs"].to_list() == [1] * len(runs)
     assert {"mine time_limit=1.0 code=a1", "vns time_limit=n/6"} < set(board["configuration"])
     assert ptsp_sql.query("FROM variants").height == 7
+
+
+def test_nobody_wins_a_scenario_that_all_rivals_lack(db):
+    first = RUNS[0]
+    other = next(
+        run
+        for run in RUNS
+        if run["problem"] == first["problem"]
+        and synthetic.scenario_of(run) != synthetic.scenario_of(first)
+    )
+    synthetic.store(db, [first | {"algorithm": "a"}])
+    wins = "SELECT wins, sole_wins FROM standings"
+    assert ptsp_sql.query(wins).rows() == [(1, 1)]
+    synthetic.store(db, [other | {"algorithm": "b"}])
+    assert ptsp_sql.query(wins).rows() == [(0, 0), (0, 0)]

@@ -110,6 +110,7 @@ def test_a_mark_for_no_road_counts_however_unlikely_its_arc(session, p):
     exact = truth.expected_length(matrix, [p] * 120, tour)
     assert stored.value("expected_length", "expected_lengths") == close(exact)
     assert stored.at_depth(None) == close(exact)
+    assert stored.value("max(expected_length)", "expected_lengths_by_depth") == close(exact)
     assert ptsp_solver.objective(stored.problem, tour) == close(exact)
 
 
