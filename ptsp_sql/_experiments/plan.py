@@ -86,7 +86,9 @@ def _runs(name: str, settings: list[Setting], variants: list[Variant]) -> list[P
         refusals |= dict.fromkeys(_refusals(setting, here))
         for variant in here:
             configuration = variant.configuration(len(setting.instance.data.labels))
-            cell = fingerprint(name, *setting.fingerprints, configuration.identity)
+            # Two rules may give one budget at some size, and each variant needs its run there.
+            rules = [f"{key}={rule}" for key, rule in variant.limits.rules.items()]
+            cell = fingerprint(name, *setting.fingerprints, configuration.identity, *rules)
             for seed in variant.seeds:
                 key, tags = fingerprint(cell, seed), variant.tags
                 if key in runs:

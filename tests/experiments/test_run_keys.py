@@ -32,6 +32,7 @@ def test_a_new_parameter_leaves_the_keys_of_its_default(spec, db, monkeypatch, n
         ("time_limit = 'n^2/100'", "time_limit", [1, 9]),
         ("time_limit = '0.07 * n'", "time_limit", [0.7, 2.1]),
         ("time_limit = ['n**2*1e-3', 5]", "time_limit", [0.1, 5, 0.9, 5]),
+        ("time_limit = ['n/10', 1]", "time_limit", [1, 1, 3, 1]),
         ("iterations = 'n/4'", "iteration_limit", [3, 8]),
     ],
 )
