@@ -2,8 +2,8 @@
 
 python benchmarks/hppit.py DATA [SECTION ...] [--instances N] [--seed N]
 
-DATA holds data/tsplib, data/xlolib and reference. All sections take about five minutes on one
-thread. The exit status is 1 if a target is missed.
+DATA holds data/tsplib, data/xlolib, data/xlolib-more and reference. All sections take about ten
+minutes on one thread. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -72,16 +72,20 @@ def agreement(options: argparse.Namespace) -> bool:
 
 
 def ordering(options: argparse.Namespace) -> bool:
-    """With no costs, 10 s each: within 0.05% of the best known on average."""
-    rows, gaps = [], []
-    for name, known in _reference(options.data, "xlolib-best-known").items():
-        profits = read_instance(None, profits=options.data / "data" / "xlolib" / name).profits
-        value = solve(Problem(profits=profits), time_limit=10, seed=options.seed).objective
-        gaps.append(1 - value / known)
-        rows.append([name, f"{known:,.0f}", f"{value:,.0f}", f"{gaps[-1]:.4%}"])
-    rows.append(["Mean", "", "", f"{statistics.mean(gaps):.4%}"])
-    print_table(["Instance", "Best known", "auto", "Gap"], rows)
-    return statistics.mean(gaps) <= 0.0005
+    """The 39 xLOLIB instances of size 250, 10 s each: within 0.05% of the records on average."""
+    gaps = []
+    for folder in ("xlolib", "xlolib-more"):
+        for name, known in _reference(options.data, f"{folder}-best-known").items():
+            if name.endswith("_250"):
+                profits = read_instance(None, profits=options.data / "data" / folder / name).profits
+                value = solve(Problem(profits=profits), time_limit=10, seed=options.seed).objective
+                gaps.append(1 - value / known)
+    mean, reached = statistics.mean(gaps), sum(gap <= 0 for gap in gaps)
+    print_table(
+        ["Instances", "Mean gap", "Worst gap", "Records reached"],
+        [[len(gaps), f"{mean:.3%}", f"{max(gaps):.3%}", reached]],
+    )
+    return mean <= 0.0005
 
 
 def travel(options: argparse.Namespace) -> bool:

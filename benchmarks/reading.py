@@ -33,6 +33,7 @@ Files = Iterator[tuple[str, Callable[[Path], object]]]
 
 def matrix_files(n: int) -> Files:
     values = np.random.default_rng(0).integers(1, 100_000, (n, n)) / 100
+    np.fill_diagonal(values, 0)
     labels = pl.Series("from", [f"C{i:05}" for i in range(n)])
     square = pl.DataFrame(values, schema=labels.to_list(), orient="row").insert_column(0, labels)
     long = square.unpivot(index="from", variable_name="to", value_name="distance")

@@ -12,6 +12,10 @@ def print_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None
     print(flush=True)
 
 
+class UnavailableError(Exception):
+    """A section lacks what it compares with, so its target counts as missed."""
+
+
 class Sections:
     """A benchmark's parts. Each has its target as its docstring, and says whether that is met."""
 
@@ -33,7 +37,11 @@ class Sections:
         met = []
         for name in names or self._by_name:
             print(f"## {name}\n\n{self._by_name[name].__doc__}\n")
-            met.append(self._by_name[name](*arguments))
+            try:
+                met.append(self._by_name[name](*arguments))
+            except UnavailableError as error:
+                print(f"Not run: {error}.")
+                met.append(False)
             print("Met.\n" if met[-1] else "MISSED.\n", flush=True)
         return all(met)
 

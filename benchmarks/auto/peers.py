@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 import ptsp_sql
-from auto.cases import Case
+from auto.cases import FileCase
 
 Trace: TypeAlias = list[tuple[float, float]]
 """The seconds and the exact objective of each improvement."""
@@ -14,7 +14,8 @@ PEERS = {"LKH-3": "lkh.py", "els-ptsp": "els.py"}
 _ADAPTERS = Path(__file__).parents[2] / "examples" / "adapters"
 
 
-def run_peer(peer: str, binary: Path, case: Case, seconds: float, seed: int) -> Trace:
+def run_peer(peer: str, binary: Path, case: FileCase, seconds: float, seed: int) -> Trace:
+    assert not isinstance(case.p, tuple)
     adapter = [_ADAPTERS / PEERS[peer], binary.absolute()]
     with tempfile.TemporaryDirectory() as folder:
         solution = ptsp_sql.solve(

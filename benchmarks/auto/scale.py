@@ -1,4 +1,7 @@
-"""The sections on size and speed. Each prints a table, and says if its target is met."""
+"""The sections on size and speed, most of them as ratios to release 0.1.0 in the same run.
+
+Each prints a table, and says if its target is met.
+"""
 
 import json
 import subprocess
@@ -7,14 +10,15 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 import ptsp_sql
-from auto.cases import Data
-from auto.trials import Trials
+from auto.cases import SIDE, Case, Data, Synthetic
+from auto.peers import Trace
+from auto.quality import gap
+from auto.trials import RELEASE, Trials, mean_result
 from ptsp_solver import Problem, solve
 from report import print_table
 
@@ -26,82 +30,114 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-class _Run(NamedTuple):
-    objective: float
-    seconds: float
-    first_objective: float
-    first_seconds: float
-    megabytes: float
+def _large_cases(data: Data) -> list[Case]:
+    chosen = [("fi10639", 0.05), ("fi10639", 0.5), ("sw24978", 0.2), ("mona-lisa100K", 0.2)]
+    return [*(data.case(*each) for each in chosen), data.case("ch71009", (1.5, 3))]
 
 
-def _command(path: Path, p: float, seconds: float, seeds: int, *options: str) -> _Run:
-    """The means over seeds of a whole `ptsp solve`, from the file to a new store."""
-    runs = []
-    for seed in range(1, seeds + 1):
-        with tempfile.TemporaryDirectory() as folder:
-            db = Path(folder, "store.duckdb")
-            words = ["-m", "ptsp_sql", f"--db={db}", "solve", str(path), f"-p{p}", "--quiet"]
-            words += [f"--time-limit={seconds}", f"--seed={seed}", "--format=json", *options]
-            output = subprocess.check_output([sys.executable, "-c", _WITH_PEAK, *words], text=True)
-            text, _, kilobytes = output.rstrip().rpartition("\n")
-            result = json.loads(text)
-            first = ptsp_sql.query("SELECT objective, seconds FROM traces WHERE step = 1", db=db)
-        runs.append((result["objective"], result["seconds"], *first.row(0), int(kilobytes) / 1024))
-    return _Run(*map(fmean, zip(*runs, strict=True)))
+def _first_seconds(traces: list[Trace]) -> float:
+    return fmean(trace[0][0] for trace in traces)
 
 
 def large(data: Data, trials: Trials) -> bool:
-    """usa13509 reaches 10,550,000 in under 1 GB; pla85900 keeps its limit to 5%, in under 2 GB."""
-    two = "--threads=2"
-    usa = _command(data.case("usa13509").path, 0.2, 30, trials.seeds, two, "--metric=euclidean")
-    pla = _command(data.case("pla85900").path, 0.2, 120, trials.seeds, two)
+    """Reaches in 15 s what the release reaches in 60 s."""
+    old = trials.traces(_large_cases(data), RELEASE, seconds=60)
+    new = trials.traces(old, seconds=15)
+    gaps = {case: gap(mean_result(new[case]), mean_result(old[case])) for case in old}
     print_table(
+        ["Instance", "The release, 60 s", "15 s", "First tour after", "The release's"],
         [
-            "Instance, p = 0.2",
-            "Result",
-            "Seconds",
-            "Peak memory",
-            "First tour after",
-            "Gain over it",
-        ],
-        [
-            [
-                name,
-                f"{run.objective:,.0f}",
-                f"{run.seconds:.2f}",
-                f"{run.megabytes:.0f} MB",
-                f"{run.first_seconds:.2f} s",
-                f"{100 * (1 - run.objective / run.first_objective):.2f}%",
-            ]
-            for name, run in (("usa13509", usa), ("pla85900", pla))
+            [case, f"{mean_result(old[case]):,.0f}", f"{gaps[case]:+.2f}%"]
+            + [f"{_first_seconds(traces[case]):.2f} s" for traces in (new, old)]
+            for case in old
         ],
     )
-    return (
-        usa.objective <= 10_550_000
-        and usa.megabytes < 1000
-        and pla.seconds <= 126
-        and pla.megabytes < 2000
+    return max(gaps.values()) <= 0
+
+
+def threads(data: Data, trials: Trials) -> bool:
+    """Two threads reach one thread's 15 s value 1.8 times sooner, and a first tour 1.6 times."""
+    one = trials.traces(_large_cases(data), seconds=15)
+    two = trials.traces(one, seconds=15 / 1.8, threads=2)
+    gaps = [gap(mean_result(two[case]), mean_result(one[case])) for case in one]
+    sooner = [_first_seconds(one[case]) / _first_seconds(two[case]) for case in one]
+    print_table(
+        ["Instance", "Two threads, 8.3 s, against one, 15 s", "First tour sooner by"],
+        [[c, f"{g:+.2f}%", f"{s:.2f}×"] for c, g, s in zip(one, gaps, sooner, strict=True)],
     )
+    return max(gaps) <= 0 and min(sooner) >= 1.6
 
 
-def growth(_: Data, trials: Trials) -> bool:
-    """Ten times the nodes: at most 15 times the time to a local optimum, 10 times the memory."""
-    runs = {}
+def large_certain(data: Data, trials: Trials) -> bool:
+    """At p = 1 in 60 s: half the release's gap to the best known."""
+    known = {row["instance"]: row["best_known"] for row in data.rows("large-best-known")}
+    cases: dict[Case, str] = {
+        data.case(name, 1): known[name] for name in ("sw24978", "mona-lisa100K")
+    }
+    old, new = (trials.traces(cases, solver, seconds=60) for solver in (RELEASE, "auto"))
+    gaps = {c: [gap(mean_result(t[c]), best) for t in (old, new)] for c, best in cases.items()}
+    return _halved(["Instance, p = 1", "The release's gap, 60 s", "Gap"], gaps)
+
+
+def short(_: Data, trials: Trials) -> bool:
+    """Roads and skewed probabilities: at 1 s, half the release's gap to its own 60 s."""
+    cases = [Synthetic("roads", 1000, 0.1), Synthetic("uniform", 2000, (0.3, 2))]
+    long = trials.traces(cases, RELEASE, seconds=60)
+    old, new = (trials.traces(cases, solver, seconds=1) for solver in (RELEASE, "auto"))
+    gaps = {c: [gap(mean_result(t[c]), mean_result(long[c])) for t in (old, new)] for c in long}
+    return _halved(["Instance", "The release's 1 s above its 60 s", "1 s above that"], gaps)
+
+
+def _halved(header: list[str], gaps: dict[Case, list[float]]) -> bool:
+    print_table(header, [[case, *(f"{g:+.3f}%" for g in pair)] for case, pair in gaps.items()])
+    return all(new <= old / 2 for old, new in gaps.values())
+
+
+def million(_: Data, trials: Trials) -> bool:
+    """Two threads: a tour in a tenth of the release's time for one, 0.850 in that time, 1.5 GB."""
+    case, runs = Synthetic("uniform", 10**6, 0.2), []
+    limit = _first_seconds(trials.traces([case], RELEASE, seconds=None, threads=2)[case])
+    points = case.problem().coordinates
+    assert points is not None
     with tempfile.TemporaryDirectory() as folder:
-        for n in (1000, 10_000, 100_000):
-            path = Path(folder, "points.csv")
-            points = np.random.default_rng(n).uniform(0, 1e6, (n, 2))
-            np.savetxt(path, points, "%.1f", ",", header="x,y", comments="")
-            runs[n] = _command(path, 0.2, 3, trials.seeds)
+        path = Path(folder, "points.csv")
+        np.savetxt(path, points, "%.2f", ",", header="x,y", comments="")
+        for seed in range(1, 1 + trials.seeds):
+            db = Path(folder, f"{seed}.duckdb")
+            words = ["-m", "ptsp_sql", f"--db={db}", "solve", str(path), "-p0.2", "--threads=2"]
+            words += [f"--time-limit={limit}", f"--seed={seed}", "--format=json", "--quiet"]
+            output = subprocess.check_output([sys.executable, "-c", _WITH_PEAK, *words], text=True)
+            text, _text, kilobytes = output.rstrip().rpartition("\n")
+            first = ptsp_sql.query("SELECT seconds FROM traces WHERE step = 1", db=db).item()
+            value = json.loads(text)["objective"] / (SIDE * (0.2 * case.n) ** 0.5)
+            runs.append((first, value, int(kilobytes) / 1024))
+    first, value, megabytes = map(fmean, zip(*runs, strict=True))
     print_table(
-        ["Uniform points, p = 0.2", "First local optimum", "Peak memory"],
-        [[f"{n:,}", f"{r.first_seconds:.3f} s", f"{r.megabytes:.0f} MB"] for n, r in runs.items()],
+        ["Instance", "The release's first tour", "First tour", "Value by then", "Peak memory"],
+        [[case, f"{limit:.1f} s", f"{first:.1f} s", f"{value:.4f}", f"{megabytes:,.0f} MB"]],
     )
-    pairs = [(runs[n], runs[10 * n]) for n in (1000, 10_000)]
-    return all(
-        b.first_seconds <= 15 * a.first_seconds and b.megabytes <= 10 * a.megabytes
-        for a, b in pairs
-    )
+    return bool(first <= limit / 10 and value <= 0.850 and megabytes < 1500)
+
+
+def limits(data: Data, _: Trials) -> bool:
+    """A search ends within 5% or 0.1 s of its limit, unless it has no tour by then."""
+    table, met = [], True
+    rare: list[Case] = [
+        data.case("rat783", 0.01),
+        data.case("usa13509", 0.001),
+        data.case("pla85900", 0.01),
+    ]
+    for case in [*rare, Synthetic("roads", 6000, 0.2), Synthetic("uniform", 10**6, 0.2)]:
+        problem, row = case.problem(), []
+        for limit in (0.3, 1, 3):
+            outcome = solve(problem, time_limit=limit)
+            is_over = outcome.seconds > max(1.05 * limit, limit + 0.1)
+            is_noted = is_over and outcome.trace[0].seconds > limit
+            met &= is_noted or not is_over
+            row.append(f"{outcome.seconds:.2f}" + ", noted" * is_noted)
+        table.append([case, *row])
+    print_table(["Seconds under a limit of", "0.3", "1", "3"], table)
+    return met
 
 
 def metrics(_: Data, trials: Trials) -> bool:
@@ -138,15 +174,3 @@ def metrics(_: Data, trials: Trials) -> bool:
         ],
     )
     return bool((seconds / seconds[0]).max() <= 4)
-
-
-def rare(data: Data, _: Trials) -> bool:
-    """Very low probabilities keep the time limit to 5%."""
-    table, met = [], True
-    for name, p in (("rat783", 0.01), ("usa13509", 0.01), ("pla85900", 0.01), ("usa13509", 0.001)):
-        case = data.case(name, p)
-        seconds = solve(case.problem(), time_limit=3).seconds
-        table.append([case, f"{seconds:.2f}"])
-        met &= seconds <= 3.15
-    print_table(["Instance", "Seconds under a limit of 3"], table)
-    return met

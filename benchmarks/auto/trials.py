@@ -1,21 +1,29 @@
 """Running solvers on cases, each trial once, in worker processes."""
 
+import json
+import pickle
+import subprocess
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from auto.cases import Case
+from auto.cases import Case, FileCase
 from auto.peers import Trace, run_peer
 from ptsp_solver import solve
+from report import UnavailableError
+
+RELEASE = "the release"
+"""A solver whose binary is the Python of an installation of release 0.1.0."""
 
 
 class Trial(NamedTuple):
     solver: str
     case: Case
-    seconds: float
+    seconds: float | None
+    """None for the first tour alone."""
     seed: int
     threads: int
 
@@ -33,11 +41,13 @@ class Trials:
         cases: Iterable[Case],
         solver: str = "auto",
         *,
-        seconds: float = 10,
+        seconds: float | None = 10,
         seeds: int | None = None,
         threads: int = 1,
     ) -> dict[Case, list[Trace]]:
         """For each case, one trace a seed."""
+        if solver != "auto" and solver not in self.binaries:
+            raise UnavailableError(f"this needs {solver}; see --help")
         wanted = {
             case: [
                 Trial(solver, case, seconds, s, threads)
@@ -64,8 +74,24 @@ def seconds_to(trace: Trace, value: float) -> float:
 
 
 def _run(trial: Trial, binary: Path | None) -> Trace:
-    if binary is not None:
-        return run_peer(trial.solver, binary, trial.case, trial.seconds, trial.seed)
-    problem = trial.case.problem()
-    outcome = solve(problem, time_limit=trial.seconds, seed=trial.seed, threads=trial.threads)
-    return [(point.seconds, point.objective) for point in outcome.trace]
+    if binary is not None and trial.solver != RELEASE:
+        assert isinstance(trial.case, FileCase)
+        return run_peer(trial.solver, binary, trial.case, trial.seconds or 1, trial.seed)
+    problem, budget = trial.case.problem(), "time_limit" if trial.seconds else "iterations"
+    options: dict[str, Any] = {
+        budget: trial.seconds or 1,
+        "seed": trial.seed,
+        "threads": trial.threads,
+    }
+    if binary is None:
+        return [(point.seconds, point.objective) for point in solve(problem, **options).trace]
+    arrays: dict[str, Any] = {
+        "coordinates": problem.coordinates,
+        "metric": str(problem.metric),
+        "p": problem.p,
+    }
+    if problem.coordinates is None:
+        arrays["matrix"] = problem.distance_matrix()
+    command: list[str | Path] = [binary, "-I", Path(__file__).with_name("one_run.py")]
+    printed = subprocess.check_output(command, input=pickle.dumps((arrays, options)))
+    return [(seconds, value) for seconds, value in json.loads(printed)]
