@@ -82,7 +82,7 @@ def _within(trials: Trials, targets: dict[Case, tuple[str, float]]) -> bool:
 
 
 def unseen_cases(data: Data) -> list[Case]:
-    """Instances that no constant of the solver was chosen on."""
+    """The first four were held out of all tuning, and the others have no recorded part in it."""
     chosen = {"lin318": 0.15, "u574": 0.4, "p654": 0.25, "vm1084": 0.1, "rl1323": 0.3, "u1432": 0.5}
     return [data.case(name, p, unrounded=True) for name, p in chosen.items()]
 

@@ -12,7 +12,7 @@ def read(file):
     rows = [[*map(float, line.split()[1:]), 1.0][:3] for line in body.splitlines()[1:-1]]
     extent = max(max(axis) - min(axis) for axis in list(zip(*rows, strict=True))[:2])
     scale = 1.0
-    # A comment names the metric if distances are unrounded. LKH-3 does worse on a coarser grid.
+    # A comment names the metric if distances are unrounded. LKH-3 can do worse on a coarser grid.
     while '"euclidean"' in head and 0 < extent * scale < 300_000:
         scale *= 10
     return [(x * scale, y * scale, p) for x, y, p in rows]
