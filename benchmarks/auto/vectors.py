@@ -13,11 +13,11 @@ from report import print_table
 
 _ASSEMBLY = """
 from ptsp_solver._auto.moves.engine import advance
-from ptsp_solver._auto.search import _compile
-_compile()
+from ptsp_solver._compiler.beside import compile_as_annotated
+compile_as_annotated(advance)
 print(*advance.inspect_asm().values())
 """
-_KERNEL = re.compile(r"^_+ZN11ptsp_solver5_auto\d+[a-z]+\d+([a-z_]+)B\w+:$", re.MULTILINE)
+_KERNEL = re.compile(r"^_+ZN11ptsp_solver5_auto5moves\d+[a-z]+\d+([a-z_]+)B\w+:$", re.MULTILINE)
 _PACKED_ROOT = re.compile(r"sqrtps\s.*%([xyz]mm)|fsqrt\s+v\d+\.(4s)")
 
 
