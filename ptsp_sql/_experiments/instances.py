@@ -20,7 +20,6 @@ from ptsp_sql._solving.arguments import (
     Inputs,
     depot_position,
     require_scenarios,
-    resolve_instance,
     resolve_scenario,
 )
 from ptsp_sql._solving.generators import (
@@ -29,6 +28,7 @@ from ptsp_sql._solving.generators import (
     generated_probabilities,
     generated_scenario_name,
 )
+from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import Setting, with_depot
 
 SETTING_KEYS = ("metric", "depot", "p", "scenarios", "read")

@@ -36,6 +36,8 @@ class InstanceData:
     comment: str = ""
     label_column: str | None = None
     """The header over the labels, if it is an unusual one that the reader chose by itself."""
+    unit: str | None = None
+    """Of the lengths, if it is known: s, min, h, m, km, mi, or the user's own word."""
 
     @property
     def objective(self) -> Objective:

@@ -15,11 +15,11 @@ from ptsp_sql._solving.arguments import (
     Inputs,
     TourLike,
     depot_position,
-    resolve_instance,
     resolve_scenario,
     resolve_tour,
     stored_tour_id,
 )
+from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._store.access import reading, writing
 from ptsp_sql._store.database.location import Db, store_path
 

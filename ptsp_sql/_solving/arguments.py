@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import TypeAlias
@@ -14,7 +14,6 @@ import polars as pl
 from ptsp_solver import Metric, Problem, SolverError
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
-from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._formats.tables.label_column import Known
 from ptsp_sql._formats.tables.matching import respelt
 from ptsp_sql._formats.tables.sources import Source, stem
@@ -24,10 +23,9 @@ from ptsp_sql._model.notes import note
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._solving.column_choices import options_for, read_remembering, with_choices
+from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
-from ptsp_sql._store.records.instances import find_instance, load_instance, note_newer_list
 from ptsp_sql._store.records.names import as_id
 from ptsp_sql._store.records.scenarios import load_scenario
 from ptsp_sql._store.records.tours import load_tour
@@ -56,6 +54,10 @@ class Inputs:
     options: ReadOptions = DETECT
     remembers: bool = True
     """Whether earlier column choices apply. An experiment file must mean the same in any store."""
+    end: str | int | None = None
+    open: bool = False
+    osrm: str | None = None
+    unit: str | None = None
 
     @property
     def sources(self) -> tuple[object, ...]:
@@ -72,33 +74,6 @@ def solver_errors() -> Iterator[None]:
         raise PtspError(str(error)) from error
 
 
-def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
-    """Read or load the instance, with its metric and matrices. A file wins over a stored name."""
-    given, matrix, profits, options = inputs.instance, inputs.matrix, inputs.profits, inputs.options
-    if isinstance(given, int) or (isinstance(given, str) and not _is_file(given)):
-        if matrix is not None:
-            raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
-        record = _load(db, given)
-        data = record.data
-        if profits is not None:
-            data = replace(data, profits=_formats.read_profits(profits, data.labels, options))
-        if (wanted := find_metric(inputs.metric)) not in {None, data.metric}:
-            data = with_metric(data.name, data, wanted)
-        record = replace(record, data=data)
-    else:
-        source: Source | None = given  # type: ignore[assignment]  # nested lists pass as arrays
-
-        def read(chosen: ReadOptions) -> InstanceData:
-            return _formats.read_instance(
-                source, metric=inputs.metric, matrix=matrix, profits=profits, options=chosen
-            )
-
-        main = next((part for part in (source, matrix, profits) if part is not None), None)
-        record = read_remembering(db, main if inputs.remembers else None, options, read)
-    record = with_choices(record, options) if inputs.remembers else replace(record, choices=())
-    return record if record.data.objective.stochastic else _without_scenario(record)
-
-
 def resolve_scenario(
     db: Db, instance: InstanceRecord, inputs: Inputs, name: str | None = None
 ) -> ScenarioRecord:
@@ -107,7 +82,7 @@ def resolve_scenario(
     position = depot_position(data, depot)
     if p is not None and scenario is not None:
         raise PtspError("give a probability or a scenario, not both")
-    if isinstance(scenario, int) or (isinstance(scenario, str) and not _is_file(scenario)):
+    if isinstance(scenario, int) or (isinstance(scenario, str) and not is_file(scenario)):
         if not store_path(db).exists():
             raise PtspError(f"there is no file {scenario!r}, and no store at {store_path(db)}")
         with reading(db) as session:
@@ -162,7 +137,7 @@ def resolve_tour(
 
 def stored_tour_id(given: TourLike) -> int | None:
     """The id that a tour is given by, unless it is a file, frame or list."""
-    return None if isinstance(given, str) and _is_file(given) else as_id(given)
+    return None if isinstance(given, str) and is_file(given) else as_id(given)
 
 
 def build_problem(data: InstanceData, scenario: ScenarioRecord) -> Problem:
@@ -201,28 +176,7 @@ def depot_position(data: InstanceData, label: str | int | None) -> int | None:
     return data.labels.index(str(label))
 
 
-def _is_file(name: str) -> bool:
+def is_file(name: str) -> bool:
     """Pipes count, and a name too long for a path doesn't raise."""
     path = os.path.expanduser(name)  # noqa: PTH111
     return os.path.exists(path) and not Path(path).is_dir()  # noqa: PTH110
-
-
-def _load(db: Db, name: str | int) -> InstanceRecord:
-    if not store_path(db).exists():
-        raise PtspError(f"there is no file {name!r}, and no store at {store_path(db)}")
-    with reading(db) as session:
-        instance_id = find_instance(session, name)
-        if as_id(name) != instance_id:
-            note_newer_list(session, instance_id, str(name))
-        return load_instance(session, instance_id)
-
-
-def _without_scenario(record: InstanceRecord) -> InstanceRecord:
-    """Where every node is visited, the depot changes the objective, and is part of the instance."""
-    data = record.data
-    if data.probabilities is not None:
-        kind = record.problem.upper()
-        cause = f"{kind} visits every node, so the probabilities of {data.name} are not used"
-        note(cause)
-    depot = data.objective.depot(data.depot) if data.objective.closed else None
-    return record.changed(probabilities=None, depot=depot)

@@ -17,9 +17,9 @@ from ptsp_sql._solving.arguments import (
     Probabilities,
     depot_position,
     require_scenarios,
-    resolve_instance,
     resolve_scenario,
 )
+from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import store_instance
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session

@@ -14,9 +14,9 @@ from ptsp_sql._solving.arguments import (
     Inputs,
     build_problem,
     depot_position,
-    resolve_instance,
     resolve_scenario,
 )
+from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import Named, add_instance

@@ -10,9 +10,9 @@ from ptsp_sql._solving.arguments import (
     InstanceLike,
     depot_position,
     require_scenarios,
-    resolve_instance,
 )
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
+from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.imports import Instance, Scenario, add_instances, add_to_instance
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.records.names import checked_name
