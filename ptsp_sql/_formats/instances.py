@@ -75,7 +75,7 @@ def read_instance(
         origin, data = _read_source(source, wanted, matrix is not None, options)
         if matrix is not None:
             values = read_distances(matrix, data, options)
-            data = replace(data, metric=Metric.EXPLICIT, matrix=values)
+            data = replace(data, metric=Metric.EXPLICIT, matrix=values, unit=None)
     elif matrix is not None:
         origin, data = _from_matrix(
             read_matrix(matrix, "distance", None, options), "distance", options

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from ptsp_solver import Kind, Metric, Objective
 from ptsp_sql._model.fingerprint import fingerprint
 
+IN_KILOMETRES = frozenset({Metric.HAVERSINE, Metric.GEO})
+
 
 @dataclass(frozen=True, eq=False)
 class InstanceData:
@@ -38,6 +40,10 @@ class InstanceData:
     """The header over the labels, if it is an unusual one that the reader chose by itself."""
     unit: str | None = None
     """Of the lengths, if it is known: s, min, h, m, km, mi, or the user's own word."""
+
+    def __post_init__(self) -> None:
+        if self.metric in IN_KILOMETRES:
+            object.__setattr__(self, "unit", "km")
 
     @property
     def objective(self) -> Objective:

@@ -13,10 +13,10 @@ from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.names import new_instance_name, new_scenario_name
 
 
-def merge_from(session: Session, source: Path) -> None:
+def merge_from(session: Session, source: Path, *, is_pending: bool = False) -> None:
     """Merge in one transaction. The source is only read."""
     with up_to_date(source) as current, attached(session, current, "read"), session.transaction():
-        _merge_other(session)
+        _merge_other(session, is_pending)
         _adopt_plans(session)
 
 
@@ -24,7 +24,7 @@ def take_in(session: Session, files: Iterable[Path]) -> Iterator[Path]:
     """Merge the files of a spool, and yield each one that is in. A damaged one gets a note."""
     for file in files:
         try:
-            merge_from(session, file)
+            merge_from(session, file, is_pending=True)
         except (StoreError, OSError, duckdb.Error) as error:
             if is_interruption(error):
                 raise
@@ -42,11 +42,11 @@ def _adopt_plans(session: Session) -> None:
         session.run("experiments.drop_plan")
 
 
-def _merge_other(session: Session) -> None:
+def _merge_other(session: Session, is_pending: bool) -> None:
     for other_id, name, problem, metric in session.rows("merge.new_instances"):
         free = new_instance_name(session, name, problem, metric)
         session.run("merge.instance", other_id=other_id, name=free)
-    session.run("merge.map_instances")
+    session.run("merge.map_instances", is_pending=is_pending)
     for other_id, instance_id, name in session.rows("merge.new_scenarios"):
         free = new_scenario_name(session, instance_id, name)
         session.run("merge.scenario", other_id=other_id, instance_id=instance_id, name=free)

@@ -10,7 +10,13 @@ SELECT instance_id, name FROM instances WHERE fingerprint = $fingerprint;
 SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases;
 
 -- name: describe
-SELECT * FROM instances WHERE instance_id = $instance_id;
+SELECT * FROM instances LEFT JOIN instance_units USING (instance_id) WHERE instance_id = $instance_id;
+
+-- name: set_unit
+MERGE INTO instance_units AS ours
+USING (SELECT $unit AS unit) AS new ON ours.instance_id = $instance_id
+WHEN MATCHED AND ours.unit <> new.unit THEN UPDATE SET unit = new.unit
+WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, new.unit);
 
 -- name: nodes
 SELECT label, x, y, z, file_probability, extra::VARCHAR AS extra

@@ -57,6 +57,19 @@ USING (
 WHEN MATCHED AND theirs.chosen_at > ours.chosen_at THEN UPDATE SET chosen_at = theirs.chosen_at
 WHEN NOT MATCHED THEN INSERT BY NAME;
 
+-- A waiting result is newer than the store. Any other store only fills gaps.
+MERGE INTO instance_units AS ours
+USING (SELECT new_instance_id AS instance_id, unit FROM _other.instance_units JOIN instance_map USING (instance_id)) AS theirs
+USING (instance_id)
+WHEN MATCHED AND $is_pending THEN UPDATE SET unit = theirs.unit
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
+MERGE INTO import_options AS ours
+USING (SELECT new_instance_id AS instance_id, options FROM _other.import_options JOIN instance_map USING (instance_id)) AS theirs
+USING (instance_id)
+WHEN MATCHED AND $is_pending THEN UPDATE SET options = theirs.options
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
 -- name: new_scenarios
 SELECT scenario_id, new_instance_id, name
 FROM _other.scenarios AS theirs
@@ -94,6 +107,12 @@ SELECT theirs.scenario_id, new_instance_id, ours.scenario_id AS new_scenario_id
 FROM _other.scenarios AS theirs
 JOIN instance_map USING (instance_id)
 JOIN scenarios AS ours ON ours.instance_id = new_instance_id AND ours.fingerprint = theirs.fingerprint;
+
+INSERT INTO scenario_ends
+SELECT new_scenario_id, end_node
+FROM _other.scenario_ends
+JOIN scenario_map USING (scenario_id)
+WHERE new_scenario_id NOT IN (SELECT scenario_id FROM scenario_ends);
 
 CREATE OR REPLACE TEMP VIEW incoming_references AS
 SELECT theirs.* REPLACE (new_scenario_id AS scenario_id)

@@ -10,7 +10,7 @@ from ptsp_sql._formats.files.messages import shown, warn
 from ptsp_sql._formats.places.plausibility import note_odd_places
 from ptsp_sql._formats.tables.numbers import Floats, check_range
 from ptsp_sql._model.errors import InputError, PtspError
-from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._model.instance import IN_KILOMETRES, InstanceData
 from ptsp_sql._model.projection import decimal_degrees
 
 THREE_DIMENSIONAL = {Metric.EUC_3D, Metric.MAN_3D, Metric.MAX_3D}
@@ -43,7 +43,7 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
     if metric is Metric.NONE:
         if data.profits is None:
             raise refusal("it leaves only profits to optimise, and there are none (--profits)")
-        return replace(data, metric=metric, matrix=None, depot=None)
+        return replace(data, metric=metric, matrix=None, depot=None, unit=None)
     if metric is Metric.EXPLICIT:
         if data.matrix is None:
             raise refusal("there is no distance matrix (--matrix)")
@@ -81,4 +81,8 @@ def with_metric(source: str, data: InstanceData, wanted: Metric | None) -> Insta
         geographic=geographic or is_geo,
         may_be_degrees=wanted is None and metric is Metric.EUCLIDEAN,
     )
-    return replace(data, metric=metric, coordinates=points, matrix=None, geographic=geographic)
+    # Another metric keeps the unit of plane coordinates, but not the kilometres of the globe.
+    unit = None if data.metric in IN_KILOMETRES else data.unit
+    return replace(
+        data, metric=metric, coordinates=points, matrix=None, geographic=geographic, unit=unit
+    )

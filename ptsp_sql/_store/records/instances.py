@@ -98,6 +98,7 @@ def load_instance(session: Session, instance_id: int) -> InstanceRecord:
         extra=None if extra is None else _decoded(extra),
         geographic=row["geographic"],
         comment=row["comment"],
+        unit=row["unit"],
     )
     return InstanceRecord(data, extra, choices=load_choices(session, row["fingerprint"]))
 
@@ -116,6 +117,8 @@ def _note_same_content(session: Session, record: InstanceRecord, stored: Named) 
 
 
 def _remember(session: Session, record: InstanceRecord, instance_id: int) -> None:
+    if unit := record.data.unit:
+        session.run("instances.set_unit", instance_id=instance_id, unit=unit)
     if file := record.file:
         values = {"file_name": file.name, "path_hash": file.path_hash}
         options = json.dumps(file.columns)
