@@ -66,3 +66,16 @@ def distance_matrix(metric, coordinates):
         [0 if i == j else distance(metric, a, b) for j, b in enumerate(coordinates)]
         for i, a in enumerate(coordinates)
     ]
+
+
+def route_length(matrix, p, tour, end=None):
+    """The expected length from the depot, tour[0], to `end` or else to each day's last stop."""
+    customers, total = [v for v in tour[1:] if v != end], 0.0
+    for present in itertools.product([False, True], repeat=len(customers)):
+        chance = math.prod(
+            p[v] if on else 1 - p[v] for v, on in zip(customers, present, strict=True)
+        )
+        if stops := list(itertools.compress(customers, present)):
+            path = [tour[0], *stops, *([] if end is None else [end])]
+            total += chance * sum(matrix[a][b] for a, b in itertools.pairwise(path))
+    return total

@@ -47,6 +47,11 @@ scenario_options = stacked(
     click.option("--scenario", metavar="S", help="A stored scenario, or a file of probabilities."),
 )
 
+end_options = stacked(
+    click.option("--end", metavar="LABEL", help="End each day at this node, and not at the depot."),
+    click.option("--open", is_flag=True, help="End each day at its last stop, with no way back."),
+)
+
 object_format = click.option(
     "--format", type=click.Choice(["text", "json"]), default="text", help="How to print the result."
 )

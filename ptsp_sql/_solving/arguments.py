@@ -79,7 +79,7 @@ def resolve_scenario(
 ) -> ScenarioRecord:
     """The scenario that the inputs describe, by default the file's own."""
     data, p, scenario, depot = instance.data, inputs.p, inputs.scenario, inputs.depot
-    position = depot_position(data, depot)
+    position, end = depot_position(data, depot), end_position(data, inputs.end)
     if p is not None and scenario is not None:
         raise PtspError("give a probability or a scenario, not both")
     if isinstance(scenario, int) or (isinstance(scenario, str) and not is_file(scenario)):
@@ -87,9 +87,7 @@ def resolve_scenario(
             raise PtspError(f"there is no file {scenario!r}, and no store at {store_path(db)}")
         with reading(db) as session:
             stored = load_scenario(session, instance.fingerprint, scenario)
-        if depot is None or position == stored.depot:
-            return stored
-        return ScenarioRecord.of(data, stored.probabilities, position, stem=stored.name)
+        return varied_scenario(data, stored, inputs)
     given = p if scenario is None else scenario
     if isinstance(given, Real):
         if not 0 <= float(given) <= 1:
@@ -107,7 +105,22 @@ def resolve_scenario(
             note(f"{cause}; see -p and --scenario")
     if (values != 1).any():
         require_scenarios(data, "takes no probabilities")
-    return ScenarioRecord.of(data, values, position, name=name, stem=stem(given))
+    return ScenarioRecord.of(
+        data, values, position, name=name, stem=stem(given), end=end, open=inputs.open
+    )
+
+
+def varied_scenario(data: InstanceData, stored: ScenarioRecord, inputs: Inputs) -> ScenarioRecord:
+    """A scenario with the depot and the ending that the inputs name, and else with its own."""
+    depot = stored.depot if inputs.depot is None else depot_position(data, inputs.depot)
+    end, open = end_position(data, inputs.end), inputs.open
+    if end is None and not open:
+        end, open = stored.end, stored.open
+    varied = stored.varied(data, depot, end, open)
+    if stored.end not in {None, varied.end, varied.depot}:
+        label = data.labels[stored.end or 0]
+        note(f"{label} is the end in the scenario {stored.name}, and keeps its probability of 0")
+    return varied
 
 
 def resolve_tour(
@@ -150,6 +163,8 @@ def build_problem(data: InstanceData, scenario: ScenarioRecord) -> Problem:
         p=scenario.probabilities,
         depot=scenario.depot,
         profits=data.profits,
+        end=scenario.end,
+        open=scenario.open,
     )
 
 
@@ -165,13 +180,22 @@ def depot_position(data: InstanceData, label: str | int | None) -> int | None:
         return data.depot
     if not data.objective.closed:
         raise PtspError("pure linear ordering has no depot")
+    return _position(data, label, "depot")
+
+
+def end_position(data: InstanceData, label: str | int | None) -> int | None:
+    """The position of the node with that label, if one is given."""
+    return None if label is None else _position(data, label, "end")
+
+
+def _position(data: InstanceData, label: str | int, role: str) -> int:
     if str(label) not in data.labels:
-        spelt = respelt("--depot", pl.Series([printable(str(label))]), Known(data.labels))[0]
+        spelt = respelt(f"--{role}", pl.Series([printable(str(label))]), Known(data.labels))[0]
         if spelt in data.labels:
             return data.labels.index(spelt)
         examples = ", ".join(map(repr, data.labels[:3]))
         raise PtspError(
-            f"the depot {str(label)!r} is not a node of {data.name}, whose labels begin {examples}"
+            f"the {role} {str(label)!r} is not a node of {data.name}, whose labels begin {examples}"
         )
     return data.labels.index(str(label))
 

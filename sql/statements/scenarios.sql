@@ -8,10 +8,16 @@ SELECT scenario_id, name FROM scenarios WHERE instance_id = $instance_id AND fin
 SELECT name, scenario_id FROM scenarios WHERE instance_id = $instance_id ORDER BY scenario_id;
 
 -- name: load
-SELECT name, fingerprint, depot, probabilities FROM scenarios WHERE scenario_id = $scenario_id;
+SELECT name, fingerprint, depot, probabilities, end_node, e.scenario_id IS NOT NULL AND end_node IS NULL AS is_open
+FROM scenarios AS s
+LEFT JOIN scenario_ends AS e ON e.scenario_id = s.scenario_id
+WHERE s.scenario_id = $scenario_id;
 
 -- name: add
 INSERT INTO scenarios
 SELECT nextval('scenario_ids'), $instance_id, $name, $fingerprint, $p, $depot, probabilities, make_timestamp(epoch_us(now()))
 FROM incoming_scenario
 RETURNING scenario_id;
+
+-- name: add_end
+INSERT INTO scenario_ends VALUES ($scenario_id, $end_node);

@@ -23,8 +23,11 @@ def add_scenario(
         )
     name = new_scenario_name(session, instance_id, record.name)
     session.stage("incoming_scenario", pl.DataFrame({"probabilities": record.probabilities[None]}))
-    p, depot = shared_probability(record.probabilities, record.depot), node_number(record.depot)
-    return Named(session.value("scenarios.add", **key, name=name, p=p, depot=depot), name)
+    p = shared_probability(record.probabilities, record.depot, record.end)
+    added = session.value("scenarios.add", **key, name=name, p=p, depot=node_number(record.depot))
+    if not record.round_trip:
+        session.run("scenarios.add_end", scenario_id=added, end_node=node_number(record.end))
+    return Named(added, name)
 
 
 def find_scenario(session: Session, instance_id: int | None, name: str | int) -> int:
@@ -47,4 +50,6 @@ def load_scenario(session: Session, instance: str, name: str | int) -> ScenarioR
         row["probabilities"][0].to_numpy(),
         node_position(row["depot"][0]),
         row["fingerprint"][0],
+        node_position(row["end_node"][0]),
+        row["is_open"][0],
     )

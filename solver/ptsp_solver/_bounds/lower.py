@@ -4,6 +4,7 @@ import numpy as np
 
 from ptsp_solver._bounds.a_posteriori import ITERATIONS_A_NODE, short_tour_length
 from ptsp_solver._errors import SolverError
+from ptsp_solver._model.arrays import Ints
 from ptsp_solver._model.parameter import Parameter
 from ptsp_solver._model.problem import Problem, require_ptsp, restricted
 
@@ -24,7 +25,10 @@ def tsp_lower_bound(problem: Problem) -> float:
             f"the Held–Karp bound takes at most {MAX_HELD_KARP_NODES:,} nodes, not {problem.n:,}; "
             "give the optimal TSP length, or a lower bound on it"
         )
-    return held_karp(dense(problem.distances), problem.symmetric) * (1 - _ROUNDING)
+    matrix = dense(problem.distances)
+    if problem.end is not None:
+        matrix = matrix[np.ix_(_stops(problem), _stops(problem))]
+    return held_karp(matrix, problem.symmetric) * (1 - _ROUNDING)
 
 
 def lower_bound(
@@ -39,8 +43,9 @@ def lower_bound(
         verify: Refuse a `tsp_length` that a short search beats. Passing proves nothing.
     """
     require_ptsp(problem, "the lower bound")
-    n, p = problem.n, float(problem.p[0])
-    if (problem.p != p).any():
+    chances = problem.p[_stops(problem)]
+    n, p = len(chances), float(chances[0])
+    if (chances != p).any():
         raise SolverError(
             "the lower bound needs the same probability at every node, a depot included; "
             "the a posteriori estimate takes any probabilities"
@@ -59,8 +64,13 @@ def lower_bound(
     # The arcs of a step that shares a factor with n form several cycles. With asymmetric distances
     # these can be so short that the formula exceeds the optimum. It holds for Held–Karp, because
     # the weighted arcs satisfy every subtour constraint.
-    computed = lower_bound(problem) if n <= MAX_HELD_KARP_NODES else 0.0
+    computed = lower_bound(problem) if problem.n <= MAX_HELD_KARP_NODES else 0.0
     return max(float(weights[whole].sum()) * length, computed)
+
+
+def _stops(problem: Problem) -> Ints:
+    """All nodes but an end, which the arc into the depot stands for."""
+    return np.delete(np.arange(problem.n), [] if problem.end is None else [problem.end])
 
 
 def _refuse_heuristic_length(problem: Problem, tsp_length: float) -> None:

@@ -27,4 +27,6 @@ def expected_length(problem: Problem, tour: ArrayLike, depth: int | None = None)
     require_ptsp(problem, "an expected length")
     limit = problem.n if depth is None else min(problem.n, int(_DEPTH.parse(depth)))
     nodes = problem.checked_tour(tour)
+    # An end is no stop, so the arc that leads there skips nobody.
+    nodes = nodes if problem.end is None else nodes[:-1]
     return objective_kernels.expected_length(problem.distances, problem.p, nodes, limit)

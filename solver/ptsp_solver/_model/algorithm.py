@@ -76,6 +76,10 @@ class Algorithm:
             raise SolverError(f"{self.name} builds its own tour, so it takes no start")
         if self.needs_coordinates and problem.coordinates is None:
             raise SolverError(f"{self.name} needs coordinates, and this instance is a matrix")
+        if self.needs_symmetry and not problem.round_trip:
+            raise SolverError(
+                f"{self.name} needs symmetric distances, so it takes no end and no open route"
+            )
         if self.needs_symmetry and not problem.symmetric:
             raise SolverError(f"{self.name} needs symmetric distances")
         if self.max_nodes is not None and problem.n > self.max_nodes:

@@ -9,6 +9,7 @@ from ptsp_solver._model.arrays import Floats
 from ptsp_solver._model.distances import (
     MATRIX,
     NEAREST,
+    NO_NODE,
     PSEUDO,
     SPHERE,
     STRAIGHT,
@@ -21,11 +22,18 @@ from ptsp_solver._model.distances import (
 
 @kernel(inline=True)
 def distance(d: Distances, a: int, b: int) -> float:
-    """The distance from node a to node b; 0 from a node to itself."""
+    """The distance from node a to node b; 0 from a node to itself.
+
+    Where days don't return to the depot, an arc into it is the way from a to the day's end.
+    """
     if d.norm == MATRIX:
         return float(d.matrix[a, b])
     if a == b:
         return 0.0
+    if b == d.depot:
+        if d.end == NO_NODE or d.end == a:
+            return 0.0
+        b = d.end
     dx = d.points[a, 0] - d.points[b, 0]
     dy = d.points[a, 1] - d.points[b, 1]
     dz = d.points[a, 2] - d.points[b, 2]

@@ -18,6 +18,8 @@ NEGLIGIBLE = 1e-18
 _ORDINARY_SPREAD = 1e4
 """That holds while the greatest distance is at most this many times a short one."""
 
+NO_NODE = -1
+
 # How a distance is computed, before rounding.
 STRAIGHT, PSEUDO, TAXICAB, CHEBYSHEV, SPHERE, MATRIX = range(6)
 # How it is rounded.
@@ -54,6 +56,9 @@ class Distances(NamedTuple):
     """Shape (n, n) with a zero diagonal, or (0, 0) for coordinates."""
     negligible: float = NEGLIGIBLE
     """The weight below which further arcs are lost in rounding. Huge entries lower it."""
+    depot: int = NO_NODE
+    """Set only if days don't return there. An arc into it then measures to `end`, or is free."""
+    end: int = NO_NODE
 
 
 def from_coordinates(coordinates: Floats, metric: Metric) -> Distances:
@@ -83,6 +88,17 @@ def from_matrix(matrix: ArrayLike) -> Distances:
         raise SolverError("distances must not be negative")
     points = np.zeros((len(values), 3))
     return Distances(MATRIX, UNROUNDED, 0.0, points, values, _negligible(values))
+
+
+def without_return(distances: Distances, depot: int, end: int | None) -> Distances:
+    """Distances on which a round trip costs what a route to `end`, or to its last stop, does.
+
+    A matrix is changed in place.
+    """
+    if distances.norm == MATRIX:
+        distances.matrix[:, depot] = 0.0 if end is None else distances.matrix[:, end]
+        distances.matrix[depot, depot] = 0.0
+    return distances._replace(depot=depot, end=NO_NODE if end is None else end)
 
 
 def _negligible(matrix: Floats) -> float:

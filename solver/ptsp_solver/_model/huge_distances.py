@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ptsp_solver._model.arrays import Floats
-from ptsp_solver._model.distances import from_coordinates
+from ptsp_solver._model.distances import Distances, from_coordinates
 from ptsp_solver._model.problem import Problem
 
 GAP = 16
@@ -47,7 +47,8 @@ def shrink(problem: Problem, ratio: float) -> Shrunk:
         if points is None:
             return Shrunk(problem)
         shrunk = copy.copy(problem)
-        shrunk.coordinates, shrunk.distances = points, from_coordinates(points, problem.metric)
+        shrunk.coordinates = points
+        shrunk.distances = _ending_as(problem, from_coordinates(points, problem.metric))
         return Shrunk(shrunk)
     matrix, ordinary = problem.distances.matrix, None
     tops = _tiers(matrix)
@@ -62,8 +63,15 @@ def shrink(problem: Problem, ratio: float) -> Shrunk:
 
 
 def with_matrix(problem: Problem, matrix: Floats) -> Problem:
-    """The same problem on other distances."""
-    return Problem(matrix=matrix, p=problem.p, depot=problem.depot, profits=problem.profits)
+    """The same problem on other distances, whose arcs into the depot already lead to its end."""
+    other = Problem(matrix=matrix, p=problem.p, depot=problem.depot, profits=problem.profits)
+    other.end, other.open = problem.end, problem.open
+    other.distances = _ending_as(problem, other.distances)
+    return other
+
+
+def _ending_as(problem: Problem, distances: Distances) -> Distances:
+    return distances._replace(depot=problem.distances.depot, end=problem.distances.end)
 
 
 def _before_gaps(ascending: Floats, gap: float) -> NDArray[np.intp]:

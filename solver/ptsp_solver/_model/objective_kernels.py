@@ -7,17 +7,23 @@ import numpy as np
 from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance, rounded
-from ptsp_solver._model.distances import STRAIGHT, Distances
+from ptsp_solver._model.distances import NO_NODE, STRAIGHT, Distances
 
 _BLOCK = 128
 
 
 @kernel
 def tour_length(d: Distances, tour: Tour) -> float:
-    """The length of the closed tour through every node. O(n)."""
-    total = 0.0
-    for i in range(len(tour)):
-        total += distance(d, tour[i - 1], tour[i])
+    """The length of the closed tour through every node. O(n).
+
+    An end is no stop, wherever it stands: the arc into the depot leads there.
+    """
+    total, n = 0.0, len(tour)
+    last = n - 2 if n > 1 and tour[n - 1] == d.end else n - 1
+    for i in range(n):
+        if tour[i] != d.end:
+            total += distance(d, tour[last], tour[i])
+            last = i
     return total
 
 
@@ -38,6 +44,10 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
         node = tour[i if i < n else i - n]
         x[i], y[i], z[i] = d.points[node, 0], d.points[node, 1], d.points[node, 2]
         chance[i] = p[node]
+    depot = NO_NODE
+    if d.depot != NO_NODE:
+        for i in range(n):
+            depot = i if tour[i] == d.depot else depot
     left, sums, lengths = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
     total, negligible = 0.0, d.negligible
     for first in range(0, n, _BLOCK):
@@ -51,6 +61,11 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
                 for i in range(rows):
                     squared = (xa[i] - xb[i]) ** 2 + (ya[i] - yb[i]) ** 2 + (za[i] - zb[i]) ** 2
                     lengths[i] = rounded(d.rounding, math.sqrt(squared))
+                if depot != NO_NODE:
+                    # At most one of the rows arrives at the depot, and its arc measures otherwise.
+                    row = (depot - ahead) % n
+                    if row < rows:
+                        lengths[row] = distance(d, tour[first + row], d.depot)
             else:
                 for i in range(rows):
                     end = ahead + i

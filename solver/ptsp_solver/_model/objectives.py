@@ -69,6 +69,7 @@ class Objective(ABC):
     def checked_tour(self, problem: "Problem", tour: ArrayLike, first: int = 0) -> Tour:
         """A validated copy of a tour. A closed one starts at the depot, or else at node 0.
 
+        If the problem has an end, that comes last.
         `first` is the number that the given tour has for node 0.
         """
         wanted = np.arange(first, first + problem.n)
@@ -83,6 +84,9 @@ class Objective(ABC):
                 f"a tour must list each of the nodes {first} to {wanted[-1]} once, but {fault}"
             )
         checked = nodes.astype(np.int64) - first
+        if problem.end is not None:
+            stops = checked[checked != problem.end]
+            return np.append(np.roll(stops, -np.argmax(stops == problem.depot)), problem.end)
         start = int(np.argmax(checked == (problem.depot or 0))) if self.closed else 0
         return np.roll(checked, -start) if start else checked
 

@@ -1,13 +1,19 @@
 """What an algorithm is asked to solve."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptsp_solver._errors import SolverError
 from ptsp_solver._model.arrays import Floats, Ints, Tour
-from ptsp_solver._model.distances import from_coordinates, from_matrix, square_matrix
+from ptsp_solver._model.distances import (
+    NO_NODE,
+    from_coordinates,
+    from_matrix,
+    square_matrix,
+    without_return,
+)
 from ptsp_solver._model.metric import Metric
 from ptsp_solver._model.objectives import Kind, Objective
 
@@ -23,6 +29,12 @@ class Problem:
         depot: A node that is always visited, and that tours start from.
         profits: Makes the problem HPPIT. With distances, the depot defaults to node 0.
             Without them it is pure linear ordering, which has no depot.
+        end: The node at which each day ends, in place of the depot. It comes last in a tour.
+        open: Whether each day ends at its last stop.
+
+    With `end` or `open` a tour is still valued as a round trip. The end is no stop, so it has
+    p = 0, and an arc into the depot measures the way to the end, or is free. A day without
+    customers therefore costs nothing, and the distances are not symmetric.
     """
 
     def __init__(
@@ -34,6 +46,8 @@ class Problem:
         p: ArrayLike = 1.0,
         depot: int | None = None,
         profits: ArrayLike | None = None,
+        end: int | None = None,
+        open: bool = False,
     ) -> None:
         self.profits = None if profits is None else square_matrix(profits, "profit")
         self.coordinates = None if coordinates is None else _checked_coordinates(coordinates)
@@ -55,6 +69,9 @@ class Problem:
         self.n = len(self.distances.points)
         self.objective = Objective.of(Kind.PTSP if profits is None else Kind.HPPIT, self.metric)
         self.depot = self._checked_depot(depot)
+        self.end, self.open = self._checked_end(end, bool(open)), bool(open)
+        if self.depot is not None and (self.open or self.end is not None):
+            self.distances = without_return(self.distances, self.depot, self.end)
         self.p = self._checked_probabilities(p)
         if self.profits is not None and len(self.profits) != self.n:
             raise SolverError(f"there are {self.n} nodes, but profits for {len(self.profits)}")
@@ -63,16 +80,23 @@ class Problem:
     def kind(self) -> Kind:
         return self.objective.kind
 
+    @property
+    def round_trip(self) -> bool:
+        """Whether days end where they began: there is no `end`, and the route isn't `open`."""
+        return self.distances.depot == NO_NODE
+
     @cached_property
     def symmetric(self) -> bool:
         """Whether every distance is the same in both directions."""
+        if not self.round_trip:
+            return False
         # Strips stay in the processor's cache, and the first one mostly settles it.
         matrix = self.distances.matrix
         strips = (slice(first, first + 64) for first in range(0, len(matrix), 64))
         return all(np.array_equal(matrix[s, s.start :], matrix[s.start :, s].T) for s in strips)
 
     def checked_tour(self, tour: ArrayLike) -> Tour:
-        """A validated copy of a tour, which starts at the depot if there is one."""
+        """A validated copy of a tour, with the depot first and the end last, if there are any."""
         return self.objective.checked_tour(self, tour)
 
     def distance_matrix(self) -> Floats:
@@ -87,6 +111,19 @@ class Problem:
             raise SolverError(f"the depot must be a node from 0 to {self.n - 1}, not {depot}")
         return None if depot is None else int(depot)
 
+    def _checked_end(self, end: int | None, open: bool) -> int | None:
+        if end is None and not open:
+            return None
+        if end is not None and open:
+            raise SolverError("a route has an end or is open, not both")
+        self.objective.require_stochastic("takes no end and no open route")
+        if self.depot is None:
+            route = "an open route" if open else "a route with an end"
+            raise SolverError(f"{route} needs a depot to start from")
+        if end is not None and end not in range(self.n):
+            raise SolverError(f"the end must be a node from 0 to {self.n - 1}, not {end}")
+        return None if end is None or end == self.depot else int(end)
+
     def _checked_probabilities(self, p: ArrayLike) -> Floats:
         given = np.asarray(p, dtype=np.float64)
         if given.shape not in {(), (self.n,)}:
@@ -98,6 +135,8 @@ class Problem:
         probabilities = np.full(self.n, given)
         if self.depot is not None:
             probabilities[self.depot] = 1.0
+        if self.end is not None:
+            probabilities[self.end] = 0.0
         return probabilities
 
 
@@ -120,10 +159,21 @@ def _checked_metric(metric: str | None, default: Metric, allowed: set[Metric]) -
 
 
 def restricted(problem: Problem, nodes: Ints) -> Problem:
-    """The plain TSP on some of a problem's nodes, numbered in the order given."""
+    """The plain TSP on some of a problem's nodes, numbered in the order given.
+
+    If the depot is among them, the route ends as the problem's does. An end that isn't among them
+    is added last.
+    """
+    depot = end = None
+    if not problem.round_trip and problem.depot in nodes:
+        depot = int(np.argmax(nodes == problem.depot))
+        if problem.end is not None:
+            nodes = nodes if problem.end in nodes else np.append(nodes, problem.end)
+            end = int(np.argmax(nodes == problem.end))
+    ending = partial(Problem, depot=depot, end=end, open=problem.open and depot is not None)
     if problem.coordinates is None:
-        return Problem(matrix=problem.distances.matrix[np.ix_(nodes, nodes)])
-    return Problem(problem.coordinates[nodes], metric=problem.metric)
+        return ending(matrix=problem.distances.matrix[np.ix_(nodes, nodes)])
+    return ending(problem.coordinates[nodes], metric=problem.metric)
 
 
 def require_ptsp(problem: Problem, subject: str) -> None:
