@@ -6,6 +6,8 @@ package doesn't import Numba.
 
 from ptsp_solver._bounds.a_posteriori import a_posteriori_length
 from ptsp_solver._bounds.lower import lower_bound, tsp_lower_bound
+from ptsp_solver._carry.entry import carry
+from ptsp_solver._carry.moved import moved_nodes
 from ptsp_solver._checks.contract import Finding, check_algorithm
 from ptsp_solver._errors import SolverError
 from ptsp_solver._evaluation.enumeration import enumerated_length
@@ -49,6 +51,7 @@ __all__ = [
     "a_posteriori_length",
     "algorithms",
     "beta_probabilities",
+    "carry",
     "check_algorithm",
     "clustered_points",
     "enumerated_length",
@@ -57,6 +60,7 @@ __all__ = [
     "hppit_case",
     "liu_problem",
     "lower_bound",
+    "moved_nodes",
     "objective",
     "register",
     "sampled_length",

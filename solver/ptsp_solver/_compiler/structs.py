@@ -29,6 +29,7 @@ _SCALARS: dict[Any, tuple[Any, Any]] = {
 }
 _ARRAYS: dict[Any, Any] = {
     Values: types.float32,
+    NDArray[np.float64]: types.float64,
     Nodes: types.int32,
     Counts: types.int64,
     Flags: types.uint8,

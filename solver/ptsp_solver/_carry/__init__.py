@@ -1,0 +1,1 @@
+"""Carrying an order of customers over to a changed list. docs/carrying.md has the method."""
