@@ -28,16 +28,39 @@ class _Announcer(logging.Handler):
         self._said = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        context = click.get_current_context(silent=True)
-        if not self._said and not (context and context.params.get("quiet")):
+        if not self._said and not _is_quiet():
             note("Compiling this part of the solver. That happens once, and isn't search time.")
         self._said = True
+
+
+class _Relay(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if not _is_quiet():
+            note(record.getMessage())
+
+
+def _is_quiet() -> bool:
+    context = click.get_current_context(silent=True)
+    return bool(context and context.params.get("quiet"))
 
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Say once that kernels are being compiled, whatever the command, unless it is quiet."""
-    log, handler = logging.getLogger(_COMPILER_LOG), _Announcer()
+    with _listening(_COMPILER_LOG, _Announcer()):
+        yield
+
+
+@contextmanager
+def reporting_roads() -> Iterator[None]:
+    """Say how far the requests to an OSRM server are, unless the command is quiet."""
+    with _listening("ptsp_sql.roads", _Relay()):
+        yield
+
+
+@contextmanager
+def _listening(name: str, handler: logging.Handler) -> Iterator[None]:
+    log = logging.getLogger(name)
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import click
 
 from ptsp_sql._cli.printing import note
-from ptsp_sql._cli.progress import announcing_compilation
+from ptsp_sql._cli.progress import announcing_compilation, reporting_roads
 from ptsp_sql._cli.table_of_commands import COMMANDS, GROUPS
 from ptsp_sql._model.errors import PtspError, PtspWarning
 
@@ -49,7 +49,7 @@ class _Group(click.Group):
 
 class _Root(_Group):
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(), announcing_compilation():
+        with warnings.catch_warnings(), announcing_compilation(), reporting_roads():
             warnings.simplefilter("always", PtspWarning)
             # A command may meet one cause several times, as when it opens the store twice.
             once = functools.cache(note)

@@ -16,9 +16,9 @@ from ptsp_sql._formats.matrix_sources import (
     array_matrix,
     matrix_forms,
     opened,
-    read_distances,
     read_matrix,
     read_profits,
+    with_distances,
 )
 from ptsp_sql._formats.places.customers import COORDINATE_COLUMNS, COORDINATES, read_customers
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
@@ -74,8 +74,7 @@ def read_instance(
     if source is not None:
         origin, data = _read_source(source, wanted, matrix is not None, options)
         if matrix is not None:
-            values = read_distances(matrix, data, options)
-            data = replace(data, metric=Metric.EXPLICIT, matrix=values, unit=None)
+            data = with_distances(matrix, data, options)
     elif matrix is not None:
         origin, data = _from_matrix(
             read_matrix(matrix, "distance", None, options), "distance", options
@@ -170,7 +169,7 @@ def _from_matrix(matrix: Matrix, meaning: Meaning, options: ReadOptions) -> Read
         return matrix.source, InstanceData("", labels, Metric.NONE, profits=checks.profits(matrix))
     values, places = checks.distances(matrix, options), matrix.places
     return matrix.source, InstanceData(
-        "", labels, Metric.EXPLICIT, places, values, geographic=places is not None
+        "", labels, Metric.EXPLICIT, places, values, geographic=places is not None, unit=matrix.unit
     )
 
 

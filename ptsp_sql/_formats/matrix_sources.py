@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ptsp_solver import Metric
 from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import shown, warn
@@ -39,8 +40,8 @@ def read_profits(source: Source, labels: Sequence[str], options: ReadOptions = D
     return checks.profits(matrix, matched(matrix, labels, "profit", options, quiet=quiet))
 
 
-def read_distances(source: Source, data: InstanceData, options: ReadOptions) -> Floats:
-    """A distance matrix in the order of an instance's nodes, with a zero diagonal."""
+def with_distances(source: Source, data: InstanceData, options: ReadOptions) -> InstanceData:
+    """The instance with a distance matrix in the order of its nodes, and that matrix's unit."""
     matrix, labels = read_matrix(source, "distance", data.labels, options), data.labels
     quiet = matrix.source == ARRAY and labels == numbered(len(labels))
     order = matched(matrix, _keys(matrix, data), "distance", options, quiet=quiet)
@@ -50,7 +51,8 @@ def read_distances(source: Source, data: InstanceData, options: ReadOptions) -> 
     names = list(matrix.labels or labels)
     for label, node in zip(labels, order, strict=True):
         names[node] = label
-    return checks.distances(matrix._replace(labels=names), options, order)
+    values = checks.distances(matrix._replace(labels=names), options, order)
+    return replace(data, metric=Metric.EXPLICIT, matrix=values, unit=matrix.unit)
 
 
 def _keys(matrix: Matrix, data: InstanceData) -> Sequence[str]:

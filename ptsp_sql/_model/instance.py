@@ -1,6 +1,7 @@
 """An instance in memory: what readers produce, and what the store keeps."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -72,6 +73,10 @@ class InstanceRecord:
     choices: tuple[tuple[str, str], ...] = ()
     """The options and columns that were chosen for its other files, the newest first.
     Like `file`, they are no part of the fingerprint."""
+    imported_with: Mapping[str, str] = field(default_factory=dict)
+    """The options that it was just read with, for its next revision. A loaded one has none."""
+    stored_unit: str | None = None
+    """The unit that the store has for this content. The user may correct it, unlike a file's."""
 
     @classmethod
     def of(cls, data: InstanceData) -> "InstanceRecord":
@@ -81,6 +86,9 @@ class InstanceRecord:
 
     def changed(self, **fields: Any) -> "InstanceRecord":
         return replace(self, data=replace(self.data, **fields))
+
+    def noting(self, **options: str) -> "InstanceRecord":
+        return replace(self, imported_with={**self.imported_with, **options})
 
     @property
     def problem(self) -> Kind:

@@ -1,7 +1,7 @@
 """Remembering which columns were chosen, so that the options needn't be given again."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -20,46 +20,46 @@ from ptsp_sql._store.records.instances import add_instance, file_options, load_c
 _PLACES = [{"x_column", "y_column"}, {"lat_column", "lon_column"}, {"point_column", "point_order"}]
 _OF_FILE = ["label_column", "probability_column", "depot_column", "from_column", "to_column"]
 _OF_FILE += ["value_column", *sorted(set().union(*_PLACES))]
+OF_MATRIX = ["matrix_sheet", "matrix_labels", "triangle", "no_road", "fill"]
+_OF_LIST = [*_OF_FILE, "sheet", "encoding", "separator", "decimal", "totals", *OF_MATRIX]
 _OF_INSTANCE = ("label_column", "date_column", "probability_column")
 _WITHOUT_COLUMNS = {".tsp", ".atsp", ".ptsp"}
 
 
 def read_remembering(
-    db: Db, source: object, options: ReadOptions, read: Callable[[ReadOptions], InstanceData]
+    db: Db,
+    source: object,
+    options: ReadOptions,
+    read: Callable[[ReadOptions], InstanceData],
+    inherited: Mapping[str, str] | None = None,
 ) -> InstanceRecord:
-    """Read an instance, with the columns that were named when its file was last stored."""
-    if not isinstance(source, str | os.PathLike) or not os.path.isfile(real_path(source)):  # noqa: PTH113
-        return InstanceRecord.of(read(options))
-    path = Path(os.fsdecode(source))
-    path_hash, earlier, data = fingerprint(str(real_path(path))), {}, None
-    has_choices = False
-    if _WITHOUT_COLUMNS.isdisjoint(path.suffixes):
+    """Read an instance, with the columns that were named when its file was last stored.
+
+    A new revision takes the options that are `inherited` from the last one too.
+    """
+    path, earlier, has_choices = None, dict(inherited or {}), False
+    if isinstance(source, str | os.PathLike) and os.path.isfile(real_path(source)):  # noqa: PTH113
+        path = Path(os.fsdecode(source))
+    if path and _WITHOUT_COLUMNS.isdisjoint(path.suffixes):
         with _store(db) as session:
-            earlier = _still_wanted(file_options(session, path_hash) if session else {}, options)
-            has_choices = bool(session and session.value("instances.has_choices"))
-    if earlier:
-        words = " ".join(f"{flag(name)} {shown(value)}" for name, value in earlier.items())
-        try:
-            data = read(merged := replace(options, **earlier))
-        except InputError as error:
-            # Only a file that has lost such a column is read afresh.
-            if not any(flag(name) in error.cause for name in earlier) or "repeated" in error.cause:
-                raise InputError(
-                    error.source, f"{error.cause} (read with {words}, as before)", error.place
-                ) from None
-            warn(str(path), f"it no longer fits {words}, with which it was read before")
-        else:
-            options = merged
-            warn(str(path), f"read with {words}, as before")
-    columns = {name: value for name in _OF_FILE if (value := getattr(options, name))}
-    record = InstanceRecord.of(data or read(options))
-    record = replace(record, file=SourceFile(printable(path.name), path_hash, columns))
+            if session:
+                earlier = earlier or file_options(session, path_hash(path))
+                has_choices = session.value("instances.has_choices")
+    data, options = _read_as_before(str(path or "the table"), options, earlier, read)
+    used = {name: value for name in _OF_LIST if (value := getattr(options, name))}
+    record = replace(InstanceRecord.of(data), imported_with=used)
+    if path is None:
+        return record
+    columns = {name: value for name, value in used.items() if name in _OF_FILE}
+    record = replace(record, file=SourceFile(printable(path.name), path_hash(path), columns))
     if has_choices:
         with _store(db) as session:
-            record = replace(
-                record, choices=load_choices(session, record.fingerprint) if session else ()
-            )
+            record = _with_stored_choices(session, record) if session else record
     return with_choices(record, options)
+
+
+def path_hash(path: str | os.PathLike[str]) -> str:
+    return fingerprint(str(real_path(path)))
 
 
 def with_choices(record: InstanceRecord, options: ReadOptions) -> InstanceRecord:
@@ -90,16 +90,46 @@ def options_for(record: InstanceRecord, options: ReadOptions) -> ReadOptions:
     return RememberingOptions(**given, earlier=[c for c in record.choices if given[c[0]] != ""])
 
 
+def _read_as_before(
+    source: str,
+    options: ReadOptions,
+    earlier: dict[str, str],
+    read: Callable[[ReadOptions], InstanceData],
+) -> tuple[InstanceData, ReadOptions]:
+    """The content, and the options that it was read with."""
+    if earlier := _still_wanted(earlier, options):
+        words = " ".join(f"{flag(name)} {shown(value)}" for name, value in earlier.items())
+        try:
+            data = read(merged := replace(options, **earlier))
+        except InputError as error:
+            # Only a file that has lost such a column is read afresh.
+            if not any(flag(name) in error.cause for name in earlier) or "repeated" in error.cause:
+                raise InputError(
+                    error.source, f"{error.cause} (read with {words}, as before)", error.place
+                ) from None
+            warn(source, f"it no longer fits {words}, with which it was read before")
+        else:
+            warn(source, f"read with {words}, as before")
+            return data, merged
+    return read(options), options
+
+
+def _with_stored_choices(session: Session, record: InstanceRecord) -> InstanceRecord:
+    unit = session.value("instances.unit", fingerprint=record.fingerprint)
+    record = replace(record, choices=load_choices(session, record.fingerprint))
+    return replace(record, stored_unit=unit)
+
+
 def _still_wanted(earlier: dict[str, str], options: ReadOptions) -> dict[str, str]:
     """An option that is given replaces its earlier value, and whatever would contradict it."""
-    given = {name: value for name in _OF_FILE if (value := getattr(options, name)) is not None}
-    replaced = set(given)
+    given = {name: value for name in _OF_LIST if (value := getattr(options, name)) is not None}
+    replaced, columns = set(given), [given[name] for name in _OF_FILE if name in given]
     if any(given.keys() & names for names in _PLACES):
         replaced.update(*(names for names in _PLACES if names.isdisjoint(given)))
     return {
         name: value
         for name, value in earlier.items()
-        if name in _OF_FILE and name not in replaced and value not in given.values()
+        if name in _OF_LIST and name not in replaced and not (name in _OF_FILE and value in columns)
     }
 
 

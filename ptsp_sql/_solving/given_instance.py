@@ -1,25 +1,38 @@
 """The instance that a user names: read from a file, or loaded from the store."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import ReadOptions
+from ptsp_sql._formats.matrices.units import with_unit
 from ptsp_sql._formats.places.metrics import find_metric, with_metric
 from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.notes import note
-from ptsp_sql._solving.arguments import Inputs, is_file
+from ptsp_sql._solving.arguments import Inputs, depot_position, is_file
 from ptsp_sql._solving.column_choices import read_remembering, with_choices
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.records.instances import find_instance, load_instance, note_newer_list
 from ptsp_sql._store.records.names import as_id
 
+if TYPE_CHECKING:
+    from ptsp_sql._formats.osrm.matrix import KnownPairs
 
-def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
-    """Read or load the instance, with its metric and matrices. A file wins over a stored name."""
+
+def resolve_instance(
+    db: Db, inputs: Inputs, inherited: Mapping[str, str] | None = None
+) -> InstanceRecord:
+    """Read or load the instance, with its metric and matrices. A file wins over a stored name.
+
+    A new revision is read with the options that are `inherited` from the last.
+    """
     given, matrix, profits, options = inputs.instance, inputs.matrix, inputs.profits, inputs.options
+    if inputs.osrm is not None and matrix is not None:
+        raise PtspError("give --matrix or --osrm, not both")
     if isinstance(given, int) or (isinstance(given, str) and not is_file(given)):
         if matrix is not None:
             raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
@@ -29,7 +42,8 @@ def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
             data = replace(data, profits=_formats.read_profits(profits, data.labels, options))
         if (wanted := find_metric(inputs.metric)) not in {None, data.metric}:
             data = with_metric(data.name, data, wanted)
-        record = replace(record, data=data)
+        # A stored unit may be the user's mistake, which --unit corrects.
+        record = replace(record, data=replace(data, unit=None), stored_unit=data.unit)
     else:
         source: Source | None = given  # type: ignore[assignment]  # nested lists pass as arrays
 
@@ -39,9 +53,30 @@ def resolve_instance(db: Db, inputs: Inputs) -> InstanceRecord:
             )
 
         main = next((part for part in (source, matrix, profits) if part is not None), None)
-        record = read_remembering(db, main if inputs.remembers else None, options, read)
+        record = read_remembering(db, main if inputs.remembers else None, options, read, inherited)
+        if inputs.metric is not None:
+            record = record.noting(metric=str(find_metric(inputs.metric)))
+    if inputs.osrm is not None:
+        record = on_roads(record, inputs)
+    elif unit := with_unit(record.data, inputs.unit).unit or record.stored_unit:
+        record = record if unit == record.data.unit else record.changed(unit=unit)
     record = with_choices(record, options) if inputs.remembers else replace(record, choices=())
     return record if record.data.objective.stochastic else _without_scenario(record)
+
+
+def on_roads(
+    record: InstanceRecord, inputs: Inputs, known: "KnownPairs | None" = None
+) -> InstanceRecord:
+    """The instance with a matrix from the server that `inputs.osrm` names."""
+    # Few commands need an HTTP client, and it is slow to import.
+    from ptsp_sql._formats.osrm.address import Address
+    from ptsp_sql._formats.osrm.matrix import with_roads
+
+    address = Address.of(inputs.osrm or "")
+    # A mistyped label should show before the server has done its work.
+    depot_position(record.data, inputs.depot)
+    data = with_roads(record.data, address, inputs.unit, inputs.options, known)
+    return replace(record, data=data).noting(osrm=address.identity)
 
 
 def _load(db: Db, name: str | int) -> InstanceRecord:

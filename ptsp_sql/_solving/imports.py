@@ -21,6 +21,7 @@ from ptsp_sql._solving.arguments import (
 )
 from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import store_instance
+from ptsp_sql._store.access import require_usable
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records import scenarios
@@ -42,6 +43,8 @@ class Instance:
     depot: str | None
     new: bool
     """False if the content was in the store already."""
+    unit: str | None = None
+    """Of its lengths, if it is known."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ def import_instance(
     matrix: Source | None = None,
     profits: Source | None = None,
     depot: str | int | None = None,
+    osrm: str | None = None,
+    unit: str | None = None,
     store_matrix: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
@@ -78,6 +83,9 @@ def import_instance(
         matrix: Distances between the source's nodes. Alone, it is the instance.
         profits: A profit matrix, which makes the problem HPPIT. Alone, it is linear ordering.
         depot: The label of the node that is always visited.
+        osrm: The URL of an OSRM server, which is sent the places and gives the driving times.
+        unit: Of the lengths, where the source doesn't tell. With `osrm` it chooses what to ask
+            for: s (the default), min or h for times, and m, km or mi for distances.
         store_matrix: Keep all n² distances in a table, though they follow from coordinates.
         options: How to read tables, where that can't be detected.
         db: The store.
@@ -89,6 +97,8 @@ def import_instance(
         matrix=matrix,
         profits=profits,
         depot=depot,
+        osrm=osrm,
+        unit=unit,
         store_matrix=store_matrix,
         options=options,
         db=db,
@@ -104,6 +114,8 @@ def import_instances(
     matrix: Source | None = None,
     profits: Source | None = None,
     depot: str | int | None = None,
+    osrm: str | None = None,
+    unit: str | None = None,
     store_matrix: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
@@ -112,9 +124,12 @@ def import_instances(
     sources = [sources] if isinstance(sources, str) or is_frame(sources) else list(sources)
     if name is not None and checked_name(name) and len(sources) > 1:
         raise PtspError(f"a name is for one instance, and there are {len(sources)}")
-    common = Inputs(metric=metric, matrix=matrix, profits=profits, options=options)
-    records = [resolve_instance(db, replace(common, instance=source)) for source in sources]
-    records = [record.changed(depot=depot_position(record.data, depot)) for record in records]
+    common = Inputs(metric=metric, matrix=matrix, profits=profits, options=options, unit=unit)
+    if osrm is not None:
+        # The server's work should not be lost to a fault that shows without it.
+        require_usable(db)
+    inputs = [replace(common, instance=source, osrm=osrm, depot=depot) for source in sources]
+    records = [with_given_depot(resolve_instance(db, each), depot) for each in inputs]
     for record in records if store_matrix else ():
         check_matrix_size(record.data.name, len(record.data.labels))
     return add_instances(db, records, name, store_matrix)
@@ -126,6 +141,8 @@ def add_scenario(
     *,
     name: str | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
 ) -> Scenario:
@@ -137,22 +154,32 @@ def add_scenario(
             or frame with labels and probabilities.
         name: Must not belong to another scenario of the instance.
         depot: The label of the node that is always visited, in place of the instance's own.
+        end: The label of the node at which each day ends, in place of the depot.
+        open: End each day at its last stop.
         options: How to read tables, where that can't be detected.
         db: The store.
     """
     name = None if name is None else checked_name(name)
-    inputs = Inputs(instance, probabilities, depot=depot, options=options)
+    inputs = Inputs(instance, probabilities, depot=depot, end=end, open=open, options=options)
     record = resolve_instance(db, inputs)
     scenario = resolve_scenario(db, record, inputs, name)
     require_scenarios(record.data, "has no scenarios to add")
     return add_to_instance(db, record, scenario, rename=name is None)
 
 
+def with_given_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:
+    if depot is None:
+        return record
+    record = record.changed(depot=depot_position(record.data, depot))
+    return record.noting(depot=record.data.labels[record.data.depot or 0])
+
+
 def add_instances(
     db: Db, records: list[InstanceRecord], name: str | None, store_matrix: bool = False
 ) -> list[Instance]:
     instances, has_ids = add(
-        db, lambda session: [_stored(session, record, name, store_matrix) for record in records]
+        db,
+        lambda session: [store_imported(session, record, name, store_matrix) for record in records],
     )
     return instances if has_ids else [replace(each, instance_id=None) for each in instances]
 
@@ -169,7 +196,7 @@ def add_to_instance(
     return Scenario(stored.id if has_ids else None, stored.name, owner.name, stops)
 
 
-def _stored(
+def store_imported(
     session: Session, record: InstanceRecord, name: str | None, store_matrix: bool
 ) -> Instance:
     data = record.data
@@ -188,4 +215,5 @@ def _stored(
         n=len(data.labels),
         depot=None if data.depot is None else data.labels[data.depot],
         new=known is None,
+        unit=session.value("instances.unit", fingerprint=record.fingerprint),
     )

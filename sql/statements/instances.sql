@@ -18,6 +18,22 @@ USING (SELECT $unit AS unit) AS new ON ours.instance_id = $instance_id
 WHEN MATCHED AND ours.unit <> new.unit THEN UPDATE SET unit = new.unit
 WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, new.unit);
 
+-- name: set_options
+MERGE INTO import_options AS ours
+USING (SELECT $options AS options) AS new ON ours.instance_id = $instance_id
+WHEN MATCHED THEN UPDATE SET options = new.options
+WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, new.options);
+
+-- name: options
+-- Older stores know only the options that named a file's columns.
+SELECT coalesce(
+    (SELECT options FROM import_options WHERE instance_id = $instance_id),
+    (SELECT arg_max(column_options, last_read_at) FROM instance_files WHERE instance_id = $instance_id),
+    '{}')::VARCHAR;
+
+-- name: unit
+SELECT unit FROM instance_units JOIN instances USING (instance_id) WHERE fingerprint = $fingerprint;
+
 -- name: nodes
 SELECT label, x, y, z, file_probability, extra::VARCHAR AS extra
 FROM nodes
@@ -71,7 +87,9 @@ WHEN NOT MATCHED THEN INSERT VALUES ($instance_id, $file_name, $path_hash, $colu
 SELECT column_options::VARCHAR FROM instance_files WHERE path_hash = $path_hash ORDER BY last_read_at DESC LIMIT 1;
 
 -- name: has_choices
-SELECT count(*) > 0 FROM column_choices;
+-- Whether stored content may have something that its file doesn't tell.
+SELECT EXISTS (FROM column_choices)
+    OR EXISTS (FROM instance_units JOIN instances USING (instance_id) WHERE metric NOT IN ('haversine', 'geo'));
 
 -- name: choices
 SELECT option_name, header

@@ -6,8 +6,9 @@ SELECT
     instances.instance_id, name, problem, metric, n, label AS depot,
     (SELECT count(*) FROM scenarios WHERE scenarios.instance_id = instances.instance_id) AS scenarios,
     (SELECT count(*) FROM runs WHERE runs.instance_id = instances.instance_id) AS runs,
-    aliases
+    aliases, unit
 FROM instances
+LEFT JOIN instance_units USING (instance_id)
 LEFT JOIN aliases USING (instance_id)
 LEFT JOIN nodes ON nodes.instance_id = instances.instance_id AND node = depot
 ORDER BY instances.instance_id;
@@ -17,9 +18,11 @@ SELECT
     scenario_id, instances.name AS instance, scenarios.name, p, label AS depot,
     list_aggregate(probabilities, 'fsum') AS expected_stops,
     (SELECT count(*) FROM runs WHERE runs.scenario_id = scenarios.scenario_id) AS runs,
-    best_stored, tour_id AS best_tour_id
+    best_stored, best_runs.tour_id AS best_tour_id, unit, standing_tours.tour_id AS standing_tour_id
 FROM scenarios
 JOIN instances USING (instance_id)
+LEFT JOIN instance_units USING (instance_id)
+LEFT JOIN standing_tours USING (scenario_id)
 LEFT JOIN best_runs USING (scenario_id)
 LEFT JOIN nodes ON nodes.instance_id = scenarios.instance_id AND node = scenarios.depot
 WHERE $instance_id IS NULL OR scenarios.instance_id = $instance_id
@@ -27,8 +30,9 @@ ORDER BY scenario_id;
 
 -- name: runs
 WITH latest AS (
-    SELECT run_id, experiment, instance, scenario, algorithm, seed, status, tour_id, objective, seconds
+    SELECT run_id, experiment, instance, scenario, algorithm, seed, status, tour_id, objective, seconds, unit
     FROM results
+    LEFT JOIN instance_units USING (instance_id)
     WHERE ($instance_id IS NULL OR instance_id = $instance_id) AND ($experiment IS NULL OR experiment = $experiment)
     ORDER BY run_id DESC
     LIMIT $last

@@ -5,7 +5,13 @@ from typing import Any
 import click
 
 import ptsp_sql
-from ptsp_sql._cli.options import instance_options, object_format, reads_files, table_format
+from ptsp_sql._cli.options import (
+    end_options,
+    instance_options,
+    object_format,
+    reads_files,
+    table_format,
+)
 from ptsp_sql._cli.printing import fields_of, print_fields, print_results
 
 
@@ -13,6 +19,13 @@ from ptsp_sql._cli.printing import fields_of, print_fields, print_results
 @click.argument("files", nargs=-1, metavar="FILE...")
 @click.option("--name", metavar="N", help="The instance's name.  [default: the file's]")
 @instance_options
+@click.option("--osrm", metavar="URL", help="Take driving times from this OSRM server.")
+@click.option(
+    "--unit",
+    metavar="U",
+    help="The unit of the lengths, such as min, if the file doesn't tell. With --osrm it "
+    "chooses what to ask for: s, min or h, or distances in m, km or mi.",
+)
 @click.option("--store-matrix", is_flag=True, help="Keep all n² distances in a table.")
 @table_format
 @reads_files()
@@ -34,6 +47,7 @@ def import_(db: str | None, /, files: tuple[str, ...], format: str | None, **giv
 @click.option("-p", "p", type=float, metavar="P", help="In place of FILE: one for every node.")
 @click.option("--name", metavar="N", help="The scenario's name.  [default: the file's]")
 @click.option("--depot", metavar="LABEL", help="In place of the instance's own.")
+@end_options
 @object_format
 @reads_files()
 @click.pass_obj

@@ -40,8 +40,13 @@ def are_zero(cells: Iterable[str | None]) -> bool:
     return not any(re.search("[1-9]", cell) and not _NO_TIME.match(cell) for cell in cells if cell)
 
 
-def parse_entries(cells: pl.Series, grid: Grid, options: ReadOptions, fault: Fault) -> Floats:
-    """NaN stands for a missing entry, and infinity for a pair that is said to have no road."""
+def parse_entries(
+    cells: pl.Series, grid: Grid, options: ReadOptions, fault: Fault
+) -> tuple[Floats, str | None]:
+    """The entries, and their unit if their form tells it.
+
+    NaN stands for a missing entry, and infinity for a pair that is said to have no road.
+    """
     gaps = cells.is_in(list(_GAPS)).fill_null(True).arg_true()
     signs = cells.gather(gaps)
     if len(gaps):
@@ -49,15 +54,15 @@ def parse_entries(cells: pl.Series, grid: Grid, options: ReadOptions, fault: Fau
     # Searching millions of cells would be slow, and among numbers a stray duration is refused.
     sample = cells.gather_every(len(cells) // 5000 + 1)
     if (sample if (sample != "0").any() else cells).str.contains(f"^{_DURATION}$").any():
-        values = _seconds(cells, grid.source, fault)
+        values, unit = _seconds(cells, grid.source, fault)
     else:
-        values = parse_numbers(cells, grid, options, fault)
+        values, unit = parse_numbers(cells, grid, options, fault), None
     infinite = signs.is_in(_INFINITE).fill_null(False).to_numpy()
     values[gaps.to_numpy()] = np.where(infinite, np.inf, np.nan)
-    return values
+    return values, unit
 
 
-def _seconds(cells: pl.Series, source: str, fault: Fault) -> Floats:
+def _seconds(cells: pl.Series, source: str, fault: Fault) -> tuple[Floats, str | None]:
     parts = cells.str.extract_groups(f"^{_DURATION}$").struct.unnest()
     timed = parts["seconds"].is_not_null()
     if (k := first_true(~timed & ~cells.str.contains(r"^0+([.,]0*)?$"))) is not None:
@@ -72,4 +77,4 @@ def _seconds(cells: pl.Series, source: str, fault: Fault) -> Floats:
         "" if cells[k].startswith(("1899-", "190")) else f": {shown(cells[k])} is {values[k]:.12g}"
     )
     warn(source, f"read the durations as {unit}{example}")
-    return values
+    return values, "s" if parts["hours"].count() else None

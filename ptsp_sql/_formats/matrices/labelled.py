@@ -29,6 +29,8 @@ class Matrix(NamedTuple):
     """The longitudes and latitudes that a router gave with it."""
     uneven_diagonal: tuple[int, str] | None = None
     """A node and its entry to itself, if those differ."""
+    unit: str | None = None
+    """If the source tells it."""
 
     def name(self, node: int) -> str:
         return shown(self.labels[node]) if self.labels else str(node + 1)

@@ -8,6 +8,7 @@ from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.matrices.entries import is_value, parse_entries
 from ptsp_sql._formats.matrices.labelled import Matrix, Meaning
+from ptsp_sql._formats.matrices.units import unit_in_header
 from ptsp_sql._formats.tables.grid import Grid
 from ptsp_sql._formats.tables.headers import PAIRS, normal
 from ptsp_sql._formats.tables.label_column import Known
@@ -48,7 +49,10 @@ def read_long(table: Table, meaning: Meaning, options: ReadOptions) -> Matrix:
         return table.error(f"{pair}: {cause}", row, column)
 
     cells = table.column(column).clone().scatter(np.flatnonzero(a == b), "0")
-    entries = parse_entries(cells, table.grid, options, row_fault)
+    entries, unit = parse_entries(cells, table.grid, options, row_fault)
+    # Durations such as 1:30 are no longer in the unit of their header, once they are read.
+    if not cells.head(1000).str.contains(":").any():
+        unit = unit or unit_in_header(table.names[column])
     values = np.full(n * n, np.nan)
     values[pairs] = entries
     # Compared by their bits, so that two missing entries agree.
@@ -57,7 +61,7 @@ def read_long(table: Table, meaning: Meaning, options: ReadOptions) -> Matrix:
         rows = np.flatnonzero(pairs == pairs[clash])
         other = int(rows[np.argmax(bits[rows] != bits[rows[0]])])
         raise row_fault(f"{table.place(int(rows[0]))} gives this pair another {meaning}", other)
-    return Matrix(source, values.reshape(n, n), labels, fault)
+    return Matrix(source, values.reshape(n, n), labels, fault, unit=unit)
 
 
 def pairs_header(grid: Grid, options: ReadOptions) -> Header | None:

@@ -10,11 +10,13 @@ from ptsp_sql._formats.files import limits
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import listed, shown, warn
 from ptsp_sql._formats.matrices.labelled import Matrix
+from ptsp_sql._formats.matrices.units import known_unit
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.errors import InputError
 
 _KINDS = {"durations": "durations", "times": "durations", "distances": "distances"}
 _KINDS |= {"weights": "weights"}
+_UNIT_NAMES: dict[object, str] = {"s": "seconds", "m": "metres", "km": "kilometres", "mi": "miles"}
 _EARTH_RADIUS = 6_371_000
 """In metres."""
 
@@ -36,15 +38,16 @@ def read_reply(text: Text, wanted: str | None) -> Matrix | None:
         values, places = _square(source, tables[kind]), _places(source, reply)
         others = [other for other in tables if other != kind and not wanted]
         advice = f". For its {others[0]}, use --value-column {others[0]}" if others else ""
-        warn(source, f"read the router's {kind}{_unit(reply, kind)}{advice}")
+        unit = _unit(reply, kind)
+        said = "" if unit is None else f", in {_UNIT_NAMES.get(known_unit(unit), shown(unit))}"
+        warn(source, f"read the router's {kind}{said}{advice}")
         if guessed := reply.get("fallback_speed_cells"):
             warn(source, f"the router found no road for {len(guessed):,} pairs, and estimated them")
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
         cause = "this router's reply is damaged: its matrix must be rows of numbers and nulls"
         raise InputError(source, cause) from None
-    return Matrix(
-        source, values, places=places if places is None or len(places) == len(values) else None
-    )
+    places = places if places is None or len(places) == len(values) else None
+    return Matrix(source, values, places=places, unit=known_unit(unit))
 
 
 def note_other_places(source: str, places: Floats, own: Floats, labels: Sequence[str]) -> None:
@@ -108,13 +111,11 @@ def _choose(source: str, kinds: list[str], wanted: str | None) -> str:
     return _KINDS[name]
 
 
-def _unit(reply: dict[str, Any], kind: str) -> str:
+def _unit(reply: dict[str, Any], kind: str) -> object:
     if kind != "distances":
-        return ", in seconds" if kind == "durations" else ""
+        return "s" if kind == "durations" else None
     asked = reply.get("metadata", {}).get("query", {}).get("units")
-    unit = reply.get("units") or asked or ("km" if "sources_to_targets" in reply else "m")
-    names = {"m": "metres", "km": "kilometres", "kilometers": "kilometres", "mi": "miles"}
-    return f", in {names.get(unit, unit if unit == 'miles' else shown(unit))}"
+    return reply.get("units") or asked or ("km" if "sources_to_targets" in reply else "m")
 
 
 def _square(source: str, rows: list[Any]) -> Floats:

@@ -47,14 +47,15 @@ def read_square(layout: Layout, options: ReadOptions) -> Matrix:
 
     diagonal = at.diagonal()[at.diagonal() >= 0]
     own = cells.gather(diagonal).to_list()
-    values = parse_entries(cells.scatter(np.sort(diagonal), "0"), grid, options, cell_fault)[at]
+    entries, unit = parse_entries(cells.scatter(np.sort(diagonal), "0"), grid, options, cell_fault)
+    values = entries[at]
     if triangle:
         values[at < 0] = np.nan
     for note in layout.notes:
         warn(grid.source, note)
     odd = [(i, cell) for i, cell in enumerate(own) if cell and not are_zero([cell])]
     uneven = odd[0] if odd and len(set(own)) > 1 else None
-    return Matrix(grid.source, values, labels, fault, uneven_diagonal=uneven)
+    return Matrix(grid.source, values, labels, fault, uneven_diagonal=uneven, unit=unit)
 
 
 def _without_totals(layout: Layout) -> Layout:

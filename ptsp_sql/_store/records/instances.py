@@ -118,7 +118,12 @@ def _note_same_content(session: Session, record: InstanceRecord, stored: Named) 
 
 def _remember(session: Session, record: InstanceRecord, instance_id: int) -> None:
     if unit := record.data.unit:
+        if session.value("instances.unit", fingerprint=record.fingerprint) not in {None, unit}:
+            note(f"the lengths of {record.data.name} now count as {unit}. None is converted")
         session.run("instances.set_unit", instance_id=instance_id, unit=unit)
+    if record.imported_with:
+        options = json.dumps(dict(record.imported_with), sort_keys=True)
+        session.run("instances.set_options", instance_id=instance_id, options=options)
     if file := record.file:
         values = {"file_name": file.name, "path_hash": file.path_hash}
         options = json.dumps(file.columns)

@@ -1,0 +1,1 @@
+"""Driving times from an OSRM server: its address, one request, and a matrix in tiles."""
