@@ -57,7 +57,7 @@ from ._solving.imports import import_instance as import_instance
 from ._solving.imports import import_instances as import_instances
 from ._solving.problems import get_problem as get_problem
 from ._solving.repetition import repeat_run as repeat_run
-from ._solving.solution import Solution as Solution
+from ._solving.result import Solution as Solution
 from ._solving.solution import solve as solve
 from ._solving.synthetic import generate_instance as generate_instance
 from ._solving.synthetic import generate_scenario as generate_scenario

@@ -61,6 +61,11 @@ def print_fields(fields: Mapping[str, Any], format: str) -> None:
     emit("".join(f"{name:<{width}}  {text}\n" for name, text in shown.items()))
 
 
+def measured(length: float, unit: str | None) -> str:
+    """A length, with its unit if that is known."""
+    return f"{_shown(length)} {unit}" if unit else _shown(length)
+
+
 def fields_of(result: Any, *without: str) -> dict[str, Any]:
     """The fields of one of the API's results."""
     names = (field.name for field in dataclasses.fields(result))

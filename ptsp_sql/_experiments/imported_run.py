@@ -57,7 +57,10 @@ def as_run(
         content.append(facts["error"])
     else:
         problem = setting.problem
-        tour = resolve_tour(settings.folder.db, setting.instance, given["tour"], settings.options)
+        db, scenario = settings.folder.db, setting.scenario
+        tour = resolve_tour(
+            db, setting.instance, given["tour"], settings.options, scenario=scenario
+        )
         facts["tour"] = tour = problem.checked_tour(tour)
         facts["objective"] = float(ptsp_solver.objective(problem, tour))
         facts["tour_length"] = float(ptsp_solver.tour_length(problem, tour))

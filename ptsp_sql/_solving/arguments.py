@@ -1,11 +1,9 @@
 """From what a user names to what the solver takes. Nothing here writes to the store."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Real
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -24,6 +22,8 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.column_choices import options_for
+from ptsp_sql._solving.output_paths import is_file as is_file
+from ptsp_sql._solving.stored_tours import foreign_tour, named_tour_id
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.records.names import as_id
@@ -35,7 +35,7 @@ InstanceLike: TypeAlias = Source | Sequence[Sequence[float]] | int
 ScenarioLike: TypeAlias = Source | int
 """A file or frame of probabilities, or a stored scenario's name or id."""
 TourLike: TypeAlias = Source | Sequence[str] | Sequence[int] | int
-"""A file, frame or list of labels, or a stored tour's id."""
+"""A file, frame or list of labels, a stored tour's id, or "standing"."""
 Probabilities: TypeAlias = float | Sequence[float] | Source
 """One probability for all nodes, or one for each."""
 
@@ -129,22 +129,27 @@ def resolve_tour(
     given: TourLike,
     options: ReadOptions,
     depot: int | None = None,
+    end: int | None = None,
+    *,
+    scenario: ScenarioRecord | None = None,
 ) -> Tour:
     """A tour's positions. A stored tour of another instance serves if the labels are the same.
 
-    A file or list may leave out the `depot`.
+    A file or list may leave out the `depot` and the `end`. A `scenario` gives both, and tells
+    which of several standing tours is meant.
     """
     labels = instance.data.labels
-    if stored_tour_id(given) is None:
-        return _formats.read_tour(given, labels, options_for(instance, options), depot)  # type: ignore[arg-type]
+    if scenario is not None:
+        depot, end = scenario.depot, scenario.end
+    if (tour_id := named_tour_id(db, instance, given, scenario)) is None:
+        return _formats.read_tour(given, labels, options_for(instance, options), depot, end)  # type: ignore[arg-type]
     with reading(db) as session:
-        instance_id, tour = load_tour(session, str(given))
+        instance_id, tour = load_tour(session, tour_id)
         own = session.frame("instances.nodes", instance_id=instance_id)["label"]
     positions = {label: i for i, label in enumerate(labels)}
     if positions.keys() != set(own):
-        raise PtspError(
-            f"tour {given} belongs to an instance with other nodes than {instance.data.name}"
-        )
+        advice = f"To carry it over, use `ptsp solve` with --start {tour_id} --max-moves 0"
+        raise foreign_tour(tour_id, instance.data, advice)
     return np.array([positions[label] for label in own.gather(tour)], dtype=np.int64)
 
 
@@ -198,9 +203,3 @@ def _position(data: InstanceData, label: str | int, role: str) -> int:
             f"the {role} {str(label)!r} is not a node of {data.name}, whose labels begin {examples}"
         )
     return data.labels.index(str(label))
-
-
-def is_file(name: str) -> bool:
-    """Pipes count, and a name too long for a path doesn't raise."""
-    path = os.path.expanduser(name)  # noqa: PTH111
-    return os.path.exists(path) and not Path(path).is_dir()  # noqa: PTH110

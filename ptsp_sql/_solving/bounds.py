@@ -41,6 +41,12 @@ class Bound:
     interval: tuple[float, float] | None
     """The 95% confidence interval of an a posteriori estimate."""
     samples: int | None
+    end: str | None = None
+    """The label of the node at which each day ends, unless that is the depot."""
+    open: bool = False
+    """Whether each day ends at its last stop."""
+    unit: str | None = None
+    """Of the lengths, if it is known."""
 
 
 @solver_errors()
@@ -50,6 +56,8 @@ def bound(
     *,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     metric: str | None = None,
     matrix: Source | None = None,
     method: str | None = None,
@@ -83,7 +91,8 @@ def bound(
     method = _checked_method(method, tsp_length, list(given))
     require_store(db)
     setting = resolve_setting(
-        db, Inputs(instance, p, scenario, depot, metric, matrix, options=options)
+        db,
+        Inputs(instance, p, scenario, depot, metric, matrix, options=options, end=end, open=open),
     )
     if method == _LOWER:
         value, interval = ptsp_solver.lower_bound(setting.problem, tsp_length, verify=True), None

@@ -47,6 +47,12 @@ class Evaluation:
     tour_length: float
     profit: float | None
     """For HPPIT."""
+    end: str | None = None
+    """The label of the node at which each day ends, unless that is the depot."""
+    open: bool = False
+    """Whether each day ends at its last stop."""
+    unit: str | None = None
+    """Of the lengths, if it is known."""
 
 
 @solver_errors()
@@ -57,6 +63,8 @@ def evaluate(
     *,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     metric: str | None = None,
     matrix: Source | None = None,
     profits: Source | None = None,
@@ -72,7 +80,8 @@ def evaluate(
     The arguments that describe the instance and scenario are those of `solve`.
 
     Args:
-        tour: A stored tour's id, a file, or a list of labels.
+        tour: A stored tour's id, "standing", a file, or a list of labels. The last two may leave
+            out the depot and the end.
         method: "exact", "depth", "sample" or "enumerate". By default it is the one that
             `depth` or `samples` implies, and else "exact".
         depth: Count only the arcs that skip at most this many nodes.
@@ -81,10 +90,13 @@ def evaluate(
     """
     method = _checked_method(method, depth, samples)
     require_store(db)
-    inputs = Inputs(instance, p, scenario, depot, metric, matrix, profits, options)
-    setting = resolve_setting(db, inputs)
+    inputs = Inputs(
+        instance, p, scenario, depot, metric, matrix, profits, options, end=end, open=open
+    )
+    setting = resolve_setting(db, inputs, tour)
     problem = setting.problem
-    order = problem.checked_tour(resolve_tour(db, setting.instance, tour, options))
+    given = resolve_tour(db, setting.instance, tour, options, scenario=setting.scenario)
+    order = problem.checked_tour(given)
     exact, length = ptsp_solver.objective(problem, order), ptsp_solver.tour_length(problem, order)
     value, interval = exact, None
     if method == "depth":

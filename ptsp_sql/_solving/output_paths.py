@@ -1,10 +1,16 @@
-"""Checks on a file that is yet to be written."""
+"""Checks on a file that is yet to be read or written."""
 
 import os
 from pathlib import Path
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._store.database.location import Db, is_same_file, real_path, store_path
+
+
+def is_file(name: str) -> bool:
+    """Pipes count, and a name too long for a path doesn't raise."""
+    path = os.path.expanduser(name)  # noqa: PTH111
+    return os.path.exists(path) and not Path(path).is_dir()  # noqa: PTH110
 
 
 def check_target(target: str | os.PathLike[str], db: Db, *inputs: object) -> None:

@@ -21,6 +21,8 @@ def get_problem(
     *,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     metric: str | None = None,
     matrix: Source | None = None,
     profits: Source | None = None,
@@ -31,5 +33,7 @@ def get_problem(
 
     The arguments are those of `solve`. Node i is row i of `get_nodes`, counted from 0.
     """
-    inputs = Inputs(instance, p, scenario, depot, metric, matrix, profits, options)
+    inputs = Inputs(
+        instance, p, scenario, depot, metric, matrix, profits, options, end=end, open=open
+    )
     return resolve_setting(db, inputs).problem

@@ -3,16 +3,20 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ptsp_solver import Kind, Progress
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import version
+from ptsp_sql._solving.carrying.carried import CARRY
 from ptsp_sql._solving.outside.choice import AlgorithmLike, built_in, choose
-from ptsp_sql._solving.solution import Solution, solve
+from ptsp_sql._solving.result import Solution
+from ptsp_sql._solving.solution import solve
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.records.runs import load_run
+from ptsp_sql._store.records.tours import load_tour
 
 
 def repeat_run(
@@ -37,7 +41,11 @@ def repeat_run(
     if run["provenance"].get("imported"):
         raise PtspError(f"run {run_id} was imported from another solver, so it can't be repeated")
     code, kind = run["provenance"].get("code"), Kind(run["problem"])
-    if algorithm is None:
+    start, parameters, max_moves = run["start_tour_id"], run["parameters"], None
+    if algorithm is None and code is None and run["algorithm"] == CARRY:
+        algorithm, parameters, max_moves = "auto", {}, parameters.get("max_moves", 0)
+        start = _kept_order(db, run)
+    elif algorithm is None:
         algorithm = built_in(run["algorithm"], kind) if code is None else None
         if algorithm is None:
             raise PtspError(
@@ -55,15 +63,25 @@ def repeat_run(
         scenario=run["scenario_id"],
         algorithm=algorithm,
         name=run["algorithm"] if code else None,
-        parameters=run["parameters"],
+        parameters=parameters,
         time_limit=run["time_limit"],
         iterations=run["iteration_limit"],
         seed=run["seed"] or 0,
         threads=run["threads"] or 1,
-        start=run["start_tour_id"],
+        start=start,
+        max_moves=max_moves,
         tags=["repeat"],
         stop=stop,
         on_progress=on_progress,
         on_compile=on_compile,
         db=db,
     )
+
+
+def _kept_order(db: Db, run: dict[str, Any]) -> list[str]:
+    """The labels of a carried run's start, without those that it inserted."""
+    with reading(db) as session:
+        instance_id, tour = load_tour(session, run["start_tour_id"])
+        labels = session.frame("instances.nodes", instance_id=instance_id)["label"].gather(tour)
+    inserted = set(run["provenance"].get("inserted", ()))
+    return [label for label in labels if label not in inserted]

@@ -1,7 +1,7 @@
 """An instance under a scenario: what is solved or evaluated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypedDict
 
@@ -12,11 +12,13 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.arguments import (
     Inputs,
+    TourLike,
     build_problem,
     depot_position,
     resolve_scenario,
 )
 from ptsp_sql._solving.given_instance import resolve_instance
+from ptsp_sql._solving.stored_tours import find_standing, is_standing
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import Named, add_instance
@@ -51,12 +53,16 @@ class Setting:
     def identity(self, stored: tuple[Named, Named] | None) -> "Identity":
         """How a result refers to this setting, given what `store` returned, if anything."""
         instance, scenario = stored or (None, None)
+        data, end = self.instance.data, self.scenario.end
         return {
             "instance_id": instance.id if instance else None,
             "scenario_id": scenario.id if scenario else None,
-            "instance": instance.name if instance else self.instance.data.name,
+            "instance": instance.name if instance else data.name,
             "scenario": scenario.name if scenario else self.scenario.name,
             "problem": self.instance.problem.value,
+            "end": None if end is None else data.labels[end],
+            "open": self.scenario.open,
+            "unit": data.unit,
         }
 
 
@@ -66,10 +72,16 @@ class Identity(TypedDict):
     instance: str
     scenario: str
     problem: str
+    end: str | None
+    open: bool
+    unit: str | None
 
 
-def resolve_setting(db: Db, inputs: Inputs) -> Setting:
+def resolve_setting(db: Db, inputs: Inputs, tour: TourLike | None = None) -> Setting:
+    """If the `tour` is the standing one, its scenario is the default."""
     record = with_depot(resolve_instance(db, inputs), inputs.depot)
+    if is_standing(tour) and inputs.p is None and inputs.scenario is None:
+        inputs = replace(inputs, scenario=find_standing(db, record, None).scenario_id)
     return Setting(record, resolve_scenario(db, record, inputs))
 
 

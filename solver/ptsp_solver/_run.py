@@ -7,14 +7,20 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ptsp_solver._compiler.events import watching_compilation
 from ptsp_solver._errors import SolverError
 from ptsp_solver._model.algorithm import Algorithm
+from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.control import Control
 from ptsp_solver._model.objective_kernels import tour_length
 from ptsp_solver._model.outcome import Outcome
 from ptsp_solver._model.parameter import Value
 from ptsp_solver._model.problem import Problem
+
+_ROUNDING = 1e-14
+"""The share by which the values of one tour in its two directions may differ."""
 
 
 def run(
@@ -30,6 +36,7 @@ def run(
     # The outcome states what was asked for, whatever an algorithm writes to its control.
     seed, threads = control.seed, control.threads
     limits = control.time_limit, control.iteration_limit
+    start = None if control.start is None else control.start.copy()
     with (
         watching_compilation(control.clock.pause, control.clock.resume, announce),
         _stopping_on_ctrl_c(control),
@@ -41,6 +48,8 @@ def run(
         returned: Any = function(searched, control, **parameters)
         tour = problem.checked_tour(control.best_tour if returned is None else returned)
         seconds = control.clock.elapsed()
+        if start is not None:
+            tour = _in_direction_of(start, tour, problem)
         value = control.objective(tour)
         # The same tour from another first node can differ in the last digits.
         if not control.trace or abs(value - control.best_objective) > 1e-12 * abs(value):
@@ -70,6 +79,24 @@ def run(
         optimal=bool(control.optimal),
         trace=control.trace,
     )
+
+
+def _in_direction_of(start: Tour, tour: Tour, problem: Problem) -> Tour:
+    """The tour, turned round if it runs against the start and turning it costs nothing."""
+    objective, n = problem.objective, problem.n
+    if not objective.closed:
+        return tour
+    place = np.empty(n, np.int64)
+    place[start] = np.arange(n)
+    # A leg runs with the start if, along that, the way forward to its end is the shorter one.
+    ahead = (place[np.roll(tour, -1)] - place[tour]) % n
+    if (2 * ahead < n).sum() >= (2 * ahead > n).sum():
+        return tour
+    turned = problem.checked_tour(tour[::-1])
+    if objective.stochastic and problem.symmetric:
+        return turned
+    forth, back = (objective.loss(objective.value(problem, way)) for way in (tour, turned))
+    return turned if back <= forth + _ROUNDING * abs(forth) else tour
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def solve(
             With neither budget, the algorithm applies its own stopping rule.
         seed: For the random numbers. With None, one is drawn, which the outcome holds.
         threads: The most that the algorithm may use.
-        start: A tour to improve on.
+        start: A tour to improve on. The result keeps its direction where that costs nothing.
         stop: Setting this from another thread acts like Ctrl-C.
         on_progress: Called about ten times a second.
         on_compile: Called once if kernels have to be compiled, as that begins.

@@ -17,3 +17,11 @@ SELECT tour_id FROM incoming_tours JOIN tours USING (instance_id, fingerprint) O
 
 -- name: load
 SELECT instance_id, nodes FROM tours WHERE tour_id = $tour_id;
+
+-- name: are_revisions
+-- Whether an instance, and the one with a fingerprint, are revisions of one customer list.
+SELECT count(*) > 0
+FROM instance_revisions AS one
+JOIN instance_revisions AS other USING (list_name)
+JOIN instances ON instances.instance_id = other.instance_id
+WHERE one.instance_id = $instance_id AND fingerprint = $fingerprint;

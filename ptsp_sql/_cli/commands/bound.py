@@ -9,7 +9,7 @@ import click
 
 import ptsp_sql
 from ptsp_sql._cli.commands.evaluate import print_value
-from ptsp_sql._cli.options import object_format, reads_files, scenario_options
+from ptsp_sql._cli.options import end_options, object_format, reads_files, scenario_options
 
 if TYPE_CHECKING:
     from ptsp_solver import Progress
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @click.argument("instance", required=False)
 @scenario_options
 @click.option("--depot", metavar="LABEL", help="The node that is always visited.")
+@end_options
 @click.option("--metric", metavar="M", help="In place of the file's own, as for `ptsp solve`.")
 @click.option("--matrix", metavar="FILE", help="Distances between the nodes.")
 @click.option(

@@ -5,15 +5,24 @@ from typing import Any
 import click
 
 import ptsp_sql
-from ptsp_sql._cli.options import instance_options, object_format, reads_files, scenario_options
-from ptsp_sql._cli.printing import fields_of, print_fields
+from ptsp_sql._cli.options import (
+    end_options,
+    instance_options,
+    object_format,
+    reads_files,
+    scenario_options,
+)
+from ptsp_sql._cli.printing import fields_of, measured, print_fields
 
 
 @click.command()
 @click.argument("instance", required=False)
-@click.option("--tour", metavar="TOUR", required=True, help="A file, or a stored tour's id.")
+@click.option(
+    "--tour", metavar="TOUR", required=True, help="A file, a stored tour's id, or standing."
+)
 @scenario_options
 @instance_options
+@end_options
 @click.option(
     "--method",
     type=click.Choice(["exact", "depth", "sample", "enumerate"]),
@@ -39,7 +48,14 @@ def print_value(
     result: "ptsp_sql.Evaluation | ptsp_sql.Bound", idle: list[str], format: str
 ) -> None:
     """Print a result that may have an interval. Text leaves out the `idle` fields."""
-    fields = fields_of(result, *(idle if format == "text" else []))
-    if format == "text" and result.interval:
-        fields["interval"] = "{:.10g} to {:.10g} (95% confidence)".format(*result.interval)
+    if format != "text":
+        print_fields(fields_of(result), format)
+        return
+    fields = fields_of(result, *idle, "open", "unit")
+    fields["end"] = "the last stop" if result.open else result.end
+    for name in fields.keys() & {"objective", "exact", "tour_length", "value"}:
+        fields[name] = measured(fields[name], result.unit)
+    if result.interval:
+        low, high = result.interval
+        fields["interval"] = f"{low:.10g} to {measured(high, result.unit)} (95% confidence)"
     print_fields(fields, format)

@@ -6,6 +6,7 @@ import click
 
 import ptsp_sql
 from ptsp_sql._cli.options import (
+    end_options,
     instance_options,
     object_format,
     pairs,
@@ -13,17 +14,21 @@ from ptsp_sql._cli.options import (
     scenario_options,
 )
 from ptsp_sql._cli.own_code import chooses_algorithm
-from ptsp_sql._cli.printing import fields_of, print_fields
+from ptsp_sql._cli.printing import emit, fields_of, measured, print_fields, print_rows
 from ptsp_sql._cli.progress import announce_compilation, progress_display
 from ptsp_sql._cli.root import INTERRUPTED
 
 _STOPS_SHOWN = 30
+_CHANGES = {"joined": "joined", "left": "left", "moved": "moved house", "reordered": "reordered"}
 
 
 @click.command()
 @click.argument("instance", required=False)
 @scenario_options
 @instance_options
+@end_options
+@click.option("--osrm", metavar="URL", help="Take driving times from this OSRM server.")
+@click.option("--unit", metavar="U", help="The unit of the lengths, such as km or min.")
 @chooses_algorithm
 @click.option("--name", metavar="N", help="Store the runs of your own algorithm under this name.")
 @click.option(
@@ -42,7 +47,19 @@ _STOPS_SHOWN = 30
     "--seed", type=int, metavar="N", default=0, help="For the random numbers.  [default: 0]"
 )
 @click.option("--threads", type=int, metavar="N", default=1, help="The most to use.  [default: 1]")
-@click.option("--start", metavar="TOUR", help="A tour to improve on: a file or a stored tour's id.")
+@click.option(
+    "--start",
+    metavar="TOUR",
+    help="A tour to improve on: a file, a stored tour's id, or standing. "
+    "One of an earlier list is carried over.",
+)
+@click.option(
+    "--max-moves",
+    type=int,
+    metavar="K",
+    help="Let at most K of that tour's customers change their place. "
+    "Newcomers are free, so 0 only inserts them.",
+)
 @click.option("--tag", "tags", metavar="TEXT", multiple=True, help="A tag for the run. Repeatable.")
 @click.option("--tour-out", metavar="FILE", help="Also write the tour, as `ptsp export tour` does.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
@@ -64,6 +81,10 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
             db=ctx.obj, on_progress=report, on_compile=announce_compilation, **given
         )
     print_fields(fields_of(solution, "trace") if format == "json" else _summary(solution), format)
+    if format == "text" and solution.changes:
+        emit("\n")
+        rows = [(c["label"], _CHANGES[c["change"]], c["after"]) for c in solution.changes]
+        print_rows(["customer", "change", "now after"], rows, None)
     if solution.run_id is None and solution.pending is None:
         ctx.exit(1)
     if solution.status == "interrupted":
@@ -82,12 +103,29 @@ def _summary(solution: "ptsp_sql.Solution") -> dict[str, object]:
     return {
         "instance": solution.instance,
         "scenario": solution.scenario if objective.stochastic else None,
+        "end": "the last stop" if solution.open else solution.end,
         "algorithm": solution.algorithm,
         "status": solution.status,
-        "objective": f"{solution.objective:.10g} ({meaning})",
-        "tour_length": solution.tour_length,
+        "objective": f"{measured(solution.objective, solution.unit)} ({meaning})",
+        **_gains(solution),
+        "tour_length": measured(solution.tour_length, solution.unit),
         "seconds": round(solution.seconds, 2),
         "run_id": solution.run_id,
         "tour_id": solution.tour_id,
         "tour": ", ".join(stops),
     }
+
+
+def _gains(solution: "ptsp_sql.Solution") -> dict[str, str]:
+    """What the moves of a carried tour saved, and what further ones would."""
+    lines, unit = {}, solution.unit
+    moves = sum(change["change"] == "reordered" for change in solution.changes or ())
+    if solution.unmoved_objective is not None:
+        lines["moves"] = f"{moves:,} of {solution.parameters['max_moves']:,} allowed"
+        if moves and (unmoved := solution.unmoved_objective):
+            saved = f"{1 - solution.objective / unmoved:.2%} of {measured(unmoved, unit)}"
+            lines["moves"] += f", which save{'s' * (moves == 1)} {saved}"
+    if solution.free_objective is not None:
+        more = f"{solution.free_saving:.2f}% more" if solution.free_saving else "nothing more"
+        lines["free_solve"] = f"{measured(solution.free_objective, unit)}, which would save {more}"
+    return lines

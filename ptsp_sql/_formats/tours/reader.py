@@ -29,16 +29,43 @@ def read_tour(
     labels: Sequence[str],
     options: ReadOptions = DETECT,
     depot: int | None = None,
+    end: int | None = None,
 ) -> Positions:
     """The tour as positions in `labels`. It may end by repeating its first node.
 
-    A tour that leaves out the `depot` starts there.
+    A tour that leaves out the `depot` starts there, and one that leaves out the `end` ends there.
+    """
+    return whole_tour(read_stops(source, labels, options), labels, depot, end)
+
+
+def whole_tour(
+    found: LabelList, labels: Sequence[str], depot: int | None, end: int | None
+) -> Positions:
+    """The positions of stops that must name each node once, but for the depot and the end."""
+    absent = [
+        node for node in (end, depot) if node is not None and labels[node] not in found.labels
+    ]
+    # Appended, they leave the places in messages as they are.
+    stops = pl.concat([found.labels, pl.Series([labels[node] for node in absent], dtype=pl.String)])
+    return np.roll(permutation(found.source, stops, labels, found.fault), int(depot in absent))
+
+
+def read_stops(
+    source: Source | Iterable[object],
+    labels: Sequence[str],
+    options: ReadOptions = DETECT,
+    *,
+    any_size: bool = False,
+) -> LabelList:
+    """A tour's stops, spelt as in `labels`. They may lack some of those, and have others.
+
+    A TSPLIB tour that has only numbers must be of the instance's size, unless `any_size` is set.
     """
 
     def from_either(loaded: Text | Grid) -> LabelList | Positions:
         if isinstance(loaded, Text):
             if is_tsplib(loaded):
-                return _from_tsplib(loaded, labels, options)
+                return _from_tsplib(loaded, labels, options, any_size)
             if (counted := counted_tour(loaded, labels, options)) is not None:
                 return counted
             if arrows := from_arrows(loaded, known):
@@ -58,27 +85,31 @@ def read_tour(
     is_file = is_table_or_file(source)
     found = read_with(from_either, source, options) if is_file else from_sequence(source)
     if not isinstance(found, LabelList):
-        return found
+        return _labelled(found, labels)
     stops = found.labels
     if len(stops) > 1 and stops[-1] == "-1" and "-1" not in known:
         stops = stops[:-1]
     if len(stops) > 1 and stops[-1] == stops[0]:
         stops = stops[:-1]
     if (positions := node_positions(found._replace(labels=stops), known, options)) is not None:
-        return positions
-    stops = respelt(found.source, stops, known)
-    if depot is not None and labels[depot] not in stops:
-        # Appended, it leaves the places in messages as they are.
-        closed = pl.concat([stops, pl.Series([labels[depot]])])
-        return np.roll(permutation(found.source, closed, labels, found.fault), 1)
-    return permutation(found.source, stops, labels, found.fault)
+        return _labelled(positions, labels)
+    return found._replace(labels=respelt(found.source, stops, known))
 
 
-def _from_tsplib(text: Text, labels: Sequence[str], options: ReadOptions) -> LabelList:
+def _labelled(positions: Positions, labels: Sequence[str]) -> LabelList:
+    """A tour that counts the nodes has been checked, so no message will need its source."""
+    return from_sequence([])._replace(labels=pl.Series(labels, dtype=pl.String)[positions])
+
+
+def _from_tsplib(
+    text: Text, labels: Sequence[str], options: ReadOptions, any_size: bool
+) -> LabelList:
     file = parse(text)
     if "TOUR_SECTION" not in file.sections:
         raise file.error("there is no TOUR_SECTION, so this is not a tour", "TYPE")
-    if (n := file.dimension()) not in {None, len(labels)}:
+    names, n = file.noted_labels(), file.dimension()
+    is_other_size = n not in {None, len(labels)}
+    if is_other_size and not (n == len(names or ()) or (any_size and names is None)):
         cause = f"DIMENSION is {n:,}, but the instance has {len(labels):,} nodes"
         raise file.error(cause, "DIMENSION")
     stream = file.sections["TOUR_SECTION"]
@@ -87,9 +118,10 @@ def _from_tsplib(text: Text, labels: Sequence[str], options: ReadOptions) -> Lab
         if (more := first_true(words[end:] != "-1")) is not None:
             raise stream.fault("a second tour starts here; give one tour in a file", end + more)
         words = words[:end]
-    names = file.noted_labels()
+    if is_other_size and len(words) != n:
+        raise file.error(f"DIMENSION is {n:,}, but the tour has {len(words):,} nodes", "DIMENSION")
     fits = words.is_in(list(labels))
-    if options.tour_numbers or (names is None and (fits.all() or "0" in words)):
+    if options.tour_numbers or (names is None and (is_other_size or fits.all() or "0" in words)):
         return LabelList(text.source, words, stream.fault)
     is_guess = names is None and fits.any()
     # Other solvers know the nodes only by their numbers.
