@@ -16,6 +16,11 @@
 --    join on its ids acts before any arithmetic. Lists named *_twice hold two laps of the tour,
 --    so that j never wraps around.
 --
+-- Where days don't return to the depot, the first lap begins at the depot and leaves out the end,
+-- so that n counts the stops. Every arc into the depot then enters the second lap's first position.
+-- The end stands there in place of the depot, and on an open route the whole second lap has p = 0.
+-- The depot's own row stops short of that position, so a day without customers costs nothing.
+--
 -- The steps are: _pairs chooses tours and scenarios, _laps puts the probabilities in tour order,
 -- _laps_on_points and _laps_on_matrices add the distances, and _expected_lengths sums the rows.
 -- They are macros, since DuckDB would compute a view that two branches share for all tours. They
@@ -68,12 +73,18 @@ COMMENT ON MACRO _fold IS 'Internal. The expected distance from a position to th
 CREATE OR REPLACE MACRO _pairs(on_matrix, every, tour, scenario) AS TABLE
 SELECT tour_id, scenario_id, any_value(COLUMNS(* EXCLUDE (tour_id, scenario_id))), count(*) AS lists
 FROM (
-    SELECT tour_id, scenario_id, instance_id, metric, n, nodes, list_select(probabilities, nodes) AS p
+    SELECT
+        tour_id, scenario_id, instance_id, metric, n - (end_node IS NOT NULL)::INTEGER AS n, is_round_trip, end_node,
+        CASE WHEN is_round_trip THEN nodes ELSE _from_depot(nodes, depot, end_node) END AS stops,
+        list_select(probabilities, stops) AS p
     FROM tours
     JOIN (
-        SELECT unnest(list({'scenario_id': scenario_id, 'probabilities': probabilities, 'instance_id': instance_id, 'metric': metric, 'n': n}), max_depth := 2)
-        FROM scenarios
+        SELECT unnest(list({
+            'scenario_id': s.scenario_id, 'probabilities': probabilities, 'instance_id': instance_id, 'metric': metric, 'n': n,
+            'depot': s.depot, 'is_round_trip': e.scenario_id IS NULL, 'end_node': end_node}), max_depth := 2)
+        FROM scenarios AS s
         JOIN instances USING (instance_id)
+        LEFT JOIN scenario_ends AS e ON e.scenario_id = s.scenario_id
         WHERE problem = 'ptsp' AND (on_matrix IS NULL OR (metric = 'explicit') = on_matrix)
     ) USING (instance_id)
     WHERE every OR (tour_id = tour AND scenario_id = scenario)
@@ -101,7 +112,8 @@ FROM (
         -- number, and it would then scan the other side of the next join.
         SELECT
             tour_id, scenario_id, instance_id, metric, unnest(CASE WHEN lists = 2 OR NOT every THEN [n] ELSE [] END) AS n,
-            nodes || nodes AS nodes_twice, p || p AS p_twice
+            stops || CASE WHEN end_node IS NULL THEN stops ELSE [end_node] || stops[2:] END AS nodes_twice,
+            p || CASE WHEN is_round_trip OR end_node IS NOT NULL THEN p ELSE [0::DOUBLE FOR chance IN p] END AS p_twice
         FROM _pairs(on_matrix, every, tour, scenario)
     )
 );
@@ -137,12 +149,12 @@ COMMENT ON MACRO _has_huge IS 'Internal. Over the rows of a matrix, whether an e
 CREATE OR REPLACE MACRO _laps_on_matrices(every, tour, scenario) AS TABLE
 SELECT
     laps.* REPLACE (CASE WHEN has_huge THEN list_resize([]::BIGINT[], len(blocks_ahead), n) ELSE blocks_ahead END AS blocks_ahead),
-    cell, [(k - 1) * n FOR k IN list_select(place, nodes_twice[:n])] AS row_start
+    cell, [(k - 1) * width FOR k IN list_select(place, nodes_twice[:n])] AS row_start
 FROM _laps(true, every, tour, scenario) AS laps
 JOIN (
     SELECT unnest(list(cells), max_depth := 2)
     FROM (
-        SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell,
+        SELECT instance_id, list_grade_up(list(from_node)) AS place, flatten(list(entries)) AS cell, count(*) AS width,
             _has_huge(from_node, entries) AS has_huge
         FROM matrices
         WHERE kind = 'distance' AND instance_id IN (

@@ -9,7 +9,7 @@ SELECT scenario_id, instance_id, node, label, probability
 FROM listed
 JOIN nodes USING (instance_id, node);
 COMMENT ON VIEW node_probabilities IS 'Each scenario''s probabilities, one node to a row.';
-COMMENT ON COLUMN node_probabilities.probability IS 'The probability that the node is visited.';
+COMMENT ON COLUMN node_probabilities.probability IS 'The probability that the node is a stop: 1 for the depot, and 0 for an end.';
 
 CREATE OR REPLACE VIEW arc_probabilities AS
 WITH arcs AS (

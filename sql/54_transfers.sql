@@ -26,25 +26,31 @@ COMMENT ON COLUMN scenario_transfers.gap IS 'By how many percent that is worse t
 COMMENT ON COLUMN scenario_transfers.planned_scenario_id IS 'The id of planned_for.';
 
 CREATE OR REPLACE VIEW tsp_gains AS
-WITH plain_tours AS (
-    SELECT instance_id, arg_min(tour_id, (best_stored, run_id)) AS tsp_tour_id
+WITH endings AS (
+    -- The shortest round trip is the same from any depot, and the shortest path is not.
+    SELECT s.scenario_id, p, CASE WHEN e.scenario_id IS NULL THEN [] ELSE [depot, coalesce(end_node, 0)] END AS ending
+    FROM scenarios AS s
+    LEFT JOIN scenario_ends AS e ON e.scenario_id = s.scenario_id
+),
+plain_tours AS (
+    SELECT instance_id, ending, arg_min(tour_id, (best_stored, run_id)) AS tsp_tour_id
     FROM best_runs
-    JOIN (SELECT scenario_id FROM scenarios WHERE p = 1) USING (scenario_id)
-    WHERE problem = 'ptsp'
-    GROUP BY instance_id
+    JOIN endings USING (scenario_id)
+    WHERE problem = 'ptsp' AND p = 1
+    GROUP BY instance_id, ending
 ),
 driven AS (
     SELECT *, expected_length_at(tsp_tour_id, scenario_id, NULL) AS tsp_expected_length
     FROM best_runs
-    JOIN plain_tours USING (instance_id)
-    SEMI JOIN (SELECT scenario_id FROM scenarios WHERE p IS DISTINCT FROM 1) USING (scenario_id)
+    JOIN (SELECT scenario_id, ending FROM endings WHERE p IS DISTINCT FROM 1) USING (scenario_id)
+    JOIN plain_tours USING (instance_id, ending)
 )
 SELECT
     instance, scenario, best_stored, tsp_expected_length,
     _settled(_percent_below(best_stored, tsp_expected_length)) AS gain_percent,
     tour_id, tsp_tour_id, instance_id, scenario_id
 FROM driven;
-COMMENT ON VIEW tsp_gains IS 'What the best tour of each solved scenario saves over the plain TSP tour. It needs a run on the instance at p = 1.';
+COMMENT ON VIEW tsp_gains IS 'What the best tour of each solved scenario saves over the plain TSP tour. It needs a run on the instance at p = 1, whose days end in the same way.';
 COMMENT ON COLUMN tsp_gains.tsp_expected_length IS 'The expected length of the plain tour under the scenario.';
 COMMENT ON COLUMN tsp_gains.gain_percent IS 'By how many percent best_stored is below that.';
 COMMENT ON COLUMN tsp_gains.tsp_tour_id IS 'The plain tour: the best stored at p = 1.';

@@ -58,6 +58,22 @@ faults (relation, id, fault) AS (
     FROM reference_values
     WHERE NOT isfinite(value) OR kind NOT IN ('best_known', 'optimal', 'bound', 'estimate')
     UNION ALL
+    SELECT 'scenario_ends', scenario_id, if(instance_id IS NULL, 'its scenario is missing', 'it needs a depot, and any end must be another node, of probability 0')
+    FROM scenario_ends LEFT JOIN scenarios USING (scenario_id)
+    WHERE depot IS NULL OR (end_node IS NOT NULL AND NOT coalesce(end_node > 0 AND end_node <> depot AND probabilities[end_node] = 0, false))
+    UNION ALL
+    SELECT 'standing_tours', scenario_id, if(scenarios.instance_id IS NULL, 'its scenario is missing', 'its tour is missing, or of another instance')
+    FROM standing_tours LEFT JOIN scenarios USING (scenario_id) LEFT JOIN tours USING (tour_id)
+    WHERE NOT coalesce(tours.instance_id = scenarios.instance_id, false)
+    UNION ALL
+    SELECT DISTINCT relation, instance_id, 'its instance is missing'
+    FROM (
+        SELECT 'instance_aliases' AS relation, instance_id FROM instance_aliases
+        UNION ALL SELECT 'instance_revisions', instance_id FROM instance_revisions
+        UNION ALL SELECT 'instance_units', instance_id FROM instance_units
+        UNION ALL SELECT 'import_options', instance_id FROM import_options
+    ) ANTI JOIN instances USING (instance_id)
+    UNION ALL
     SELECT DISTINCT 'traces', run_id, 'its run is missing' FROM traces ANTI JOIN runs USING (run_id)
     UNION ALL
     SELECT DISTINCT 'tags', run_id, 'its run is missing' FROM tags ANTI JOIN runs USING (run_id)
@@ -71,6 +87,9 @@ WITH checkable AS (
     JOIN tours USING (tour_id, instance_id)
     JOIN instances USING (instance_id)
     WHERE list_sort(nodes) = range(1, n + 1) AND NOT list_contains($damaged::INTEGER[], instance_id)
+        AND scenario_id NOT IN (
+            SELECT scenario_id FROM scenario_ends JOIN scenarios USING (scenario_id)
+            WHERE NOT coalesce(least(depot, end_node) > 0 AND greatest(depot, end_node) <= len(probabilities) AND depot IS NOT NULL, false))
 ),
 -- The error of a difference is relative to its terms, so each value comes with a scale.
 compared (run_id, quantity, stored, recomputed, scale) AS (
@@ -83,7 +102,11 @@ compared (run_id, quantity, stored, recomputed, scale) AS (
     WHERE problem = 'hppit'
     UNION ALL
     SELECT run_id, 'tour length', tour_length, length, length
-    FROM checkable LEFT JOIN tour_lengths USING (tour_id)
+    FROM checkable ANTI JOIN scenario_ends USING (scenario_id) LEFT JOIN tour_lengths USING (tour_id)
+    UNION ALL
+    SELECT run_id, 'tour length', tour_length, length, length
+    FROM checkable SEMI JOIN scenario_ends USING (scenario_id)
+    LEFT JOIN (SELECT tour_id, scenario_id, fsum(distance) AS length FROM _scenario_legs(false) GROUP BY tour_id, scenario_id) USING (tour_id, scenario_id)
 )
 SELECT 'runs' AS relation, run_id AS id, 'its ' || quantity || ' differs from the value in SQL' AS fault, stored, recomputed
 FROM compared

@@ -56,10 +56,13 @@ def store(tmp_path_factory):
     matrix, profits = np.random.default_rng(0).uniform(1, 9, (2, 5, 5)) * (1 - np.eye(5))
     for p in (0.4, 1):
         ptsp_sql.solve(matrix, p=p, algorithm="vnd", db=db)
+    for ending in ({"end": 2}, {"open": True}):
+        ptsp_sql.solve(matrix, p=0.4, depot=4, algorithm="vnd", db=db, **ending)
     # Here the sums stop short of a lap, and at another place for each stop.
     rng = np.random.default_rng(1)
     ptsp_sql.import_instance(rng.random((100, 2)), name="long", db=db)
     ptsp_sql.solve("long", p=rng.uniform(0.5, 1, 100), algorithm="radial-sort", db=db)
+    ptsp_sql.solve("long", p=0.8, depot=50, end=9, algorithm="radial-sort", db=db)
     with pytest.warns(ptsp_sql.PtspWarning, match="the name"):
         ptsp_sql.solve(matrix, profits=profits, db=db)
     for kind, value in [("best_known", 20), ("bound", 3)]:
