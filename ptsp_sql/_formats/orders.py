@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -11,8 +12,8 @@ from ptsp_sql._formats.files.options import DETECT, ReadOptions
 from ptsp_sql._formats.tables.dates import are_dates, local_dates
 from ptsp_sql._formats.tables.filters import filtered
 from ptsp_sql._formats.tables.grid import TOP_ROWS, Grid
-from ptsp_sql._formats.tables.headers import ORDERS
-from ptsp_sql._formats.tables.label_column import Column, Known
+from ptsp_sql._formats.tables.headers import FEATURE_ID, ORDERS, is_index_name
+from ptsp_sql._formats.tables.label_column import Column, Known, counts_rows
 from ptsp_sql._formats.tables.labels import column_fault, table_labels
 from ptsp_sql._formats.tables.matching import known_labels, respelt, with_usable_label_column
 from ptsp_sql._formats.tables.roles import Header
@@ -26,10 +27,24 @@ from ptsp_sql._formats.tables.table import (
     table_under,
 )
 from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.text import distinct_names
 
 _ORDERED = ["x", "y", "yes", "true", "t", "ja", "wahr", "oui", "✓", "✔"]
 _NOT_ORDERED = ["", "-", "–", "n", "no", "false", "f", "nein", "falsch", "non", "na", "nan", "n/a"]
 _WANTED = "both a customer (--label-column) and a date (--date-column)"
+
+
+@dataclass(frozen=True, eq=False)
+class OrderRows:
+    """A row for each order, repeats included."""
+
+    labels: pl.Series
+    columns: dict[str, pl.Series] = field(default_factory=dict)
+    """The table's other columns, as text."""
+
+    def filter(self, kept: pl.Series) -> "OrderRows":
+        columns = {name: cells.filter(kept) for name, cells in self.columns.items()}
+        return OrderRows(self.labels.filter(kept), columns)
 
 
 def read_orders(
@@ -39,11 +54,31 @@ def read_orders(
 
     The instance's labels, if `known`, tell the column of customers and how they are spelt.
     """
+    rows, dates = read_history(source, options, known)
+    return pl.DataFrame({"label": rows.labels, "date": dates})
+
+
+def read_history(
+    source: Source, options: ReadOptions, known: Collection[str]
+) -> tuple[OrderRows, pl.Series]:
+    """The orders with their other columns, and the date of each."""
     nodes = known_labels(known, options)
     return read_with(lambda got: _orders(as_grid(got, options), options, nodes), source, options)
 
 
-def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
+def own_columns(table: Table, used: Collection[int]) -> dict[str, pl.Series]:
+    """The columns that aren't `used`, without the row numbers that pandas and R write."""
+    columns = [
+        (name or f"column_{table.grid.column_numbers[j]}", table.column(j))
+        for j, name in enumerate(table.names)
+        if j not in used and name != FEATURE_ID
+        if j or not (is_index_name(name) and counts_rows(table.column(j)) and any(table.names))
+    ]
+    names = distinct_names(name for name, _ in columns)
+    return {name: cells for name, (_, cells) in zip(names, columns, strict=True)}
+
+
+def _orders(grid: Grid, options: ReadOptions, known: Known) -> tuple[OrderRows, pl.Series]:
     options = with_usable_label_column(grid, options, known)
     header = find_header(grid, ORDERS, options, {"label", "date"})
     # A row with dates in it is an order, or heads a column for each day, whatever else it says.
@@ -67,7 +102,10 @@ def _orders(grid: Grid, options: ReadOptions, known: Known) -> pl.DataFrame:
     j = table.roles["date"]
     dates = local_dates(grid.source, table.column(j), options, column_fault(table, j))
     labels = respelt(grid.source, table_labels(table, table.roles["label"]), known)
-    return pl.DataFrame({"label": labels, "date": dates})
+    # A time of day may be when the order is due, so such a column of dates comes along.
+    has_times = table.column(j).str.contains(r"[1-9]\d?:\d\d|\d:0?[1-9]").any()
+    used = {table.roles["label"]} | (set() if has_times else {j})
+    return OrderRows(labels, own_columns(table, used)), dates
 
 
 def _header_over_dates(grid: Grid, options: ReadOptions, known: Known) -> Header | None:
@@ -119,7 +157,7 @@ def _customers_lead(grid: Grid, row: int, days: list[int], known: Known) -> bool
 
 def _by_columns(
     grid: Grid, row: int, columns: list[int], options: ReadOptions, known: Known
-) -> pl.DataFrame:
+) -> tuple[OrderRows, pl.Series]:
     """A row for each customer, with a mark or a quantity under each date on which they ordered."""
     names, spellings = grid.cells.row(row), {"label": ORDERS["label"]}
     header = find_header(grid, spellings, options, {"label"})
@@ -160,4 +198,8 @@ def _by_columns(
     idle = labels.filter(~labels.is_in(labels[customer].implode()) & ~known.fits(labels))
     if known and len(idle):
         warn(grid.source, f"left out {listed(idle.to_list())}: unknown, and without any order")
-    return pl.DataFrame({"label": labels[customer], "date": dates[day]})
+    before = own_columns(table, used | set(range(columns[0], len(names))))
+    own = {name: column[customer] for name, column in before.items()}
+    if is_amount.any():
+        own[distinct_names(["quantity"], own)[0]] = cells.filter(ordered)
+    return OrderRows(labels[customer], own), dates[day]

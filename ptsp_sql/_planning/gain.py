@@ -13,16 +13,14 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord
-from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._planning.planned_tour import resolve_plan
+from ptsp_sql._planning.planned_tour import resolve_plan, tour_in_words
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
     Probabilities,
     ScenarioLike,
     TourLike,
-    resolve_tour,
     solver_errors,
 )
 from ptsp_sql._solving.setting import Setting
@@ -44,6 +42,9 @@ def gain(
     p: Probabilities | None = None,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
+    unit: str | None = None,
     current: TourLike | None = None,
     shortest: TourLike | None = None,
     time_limit: float | None = None,
@@ -56,16 +57,21 @@ def gain(
     """Compare a planned tour with the plain shortest tour, and with the route in use.
 
     The result has a row for each tour, with its `expected_length`, and the planned tour's `gain`
-    over it, also in percent of that row's value. Where distances are asymmetric, the other
-    tours also appear reversed. All of them are stored, and so is the search for the shortest.
+    over it, also in percent of that row's value. The `length_unit` follows if it is known. Where
+    the direction matters, the other tours also appear reversed. All of them are stored, and so is
+    the search for the shortest.
 
     Args:
         instance: A stored name, or anything that `import_instance` takes.
-        tour: A stored tour's id, a file or a list of labels. By default the scenario's best.
+        tour: A stored tour's id, a file or a list of labels. By default the standing tour, or
+            else the scenario's best. It may leave out the depot, or be of an earlier revision.
         p: One visit probability for all nodes, or one for each.
         scenario: In place of `p`. By default the one for which the tour was found.
         depot: The label of the node that is always visited.
-        current: The route in use, given like `tour`. It may leave out the depot.
+        end: The label of the node at which each day ends. By default the scenario says.
+        open: End each day at its last stop.
+        unit: Of the lengths, such as "min" or "km", if the instance was stored without one.
+        current: The route in use, given like `tour`.
         shortest: The shortest tour, if it is known. Otherwise `auto` searches for it.
         time_limit: Seconds for that search.
         iterations: A budget for that search that repeats.
@@ -75,15 +81,18 @@ def gain(
         db: The store.
     """
     require_store(db)
-    plan = resolve_plan(db, Inputs(instance, p, scenario, depot, options=options), tour)
+    inputs = Inputs(instance, p, scenario, depot, options=options, end=end, open=open, unit=unit)
+    plan = resolve_plan(db, inputs, tour)
     if plan.scenario is None:
         raise PtspError("a gain depends on the probabilities; give --scenario or -p")
+    if plan.standing:
+        note(f"the planned tour is {tour_in_words(plan.tour_id, True)}; --tour names another")
     setting = Setting(plan.instance, plan.scenario)
-    plain = Setting(plan.instance, ScenarioRecord.of(plan.instance.data, 1.0, plan.depot))
+    plain = Setting(plan.instance, plan.scenario_of(1.0))
     problem, tours, run = setting.problem, {"planned": plan.tour}, None
     for name, given in {"current": current, "shortest": shortest}.items():
         if given is not None:
-            tours[name] = resolve_tour(db, plan.instance, given, options, plan.depot)
+            tours[name] = plan.other_tour(db, given, options)
     if shortest is None:
         started_at = now()
         search = Configuration(
@@ -108,7 +117,7 @@ def gain(
     saved = np.where(np.isclose(expected, expected[0], _ROUNDING, 0), 0.0, expected - expected[0])
     with np.errstate(all="ignore"):
         percent = np.where(saved == 0, 0.0, 100 * saved / expected)
-    return pl.DataFrame(
+    table = pl.DataFrame(
         {
             "tour": list(tours),
             "tour_id": pl.Series(ids or [None] * len(tours), dtype=pl.Int64),
@@ -118,6 +127,7 @@ def gain(
             "gain_percent": percent,
         }
     )
+    return plan.with_unit(table)
 
 
 def _shortest_of(problem: Problem, found: Tour, *others: Tour) -> Tour:

@@ -9,8 +9,21 @@ from ptsp_sql._formats.tables.labels import Positions
 from ptsp_sql._formats.tables.numbers import Floats
 
 
+class Ends(NamedTuple):
+    """Where each day starts and ends."""
+
+    depot: int | None
+    end: int | None = None
+    open: bool = False
+
+    @property
+    def bases(self) -> list[int]:
+        """The nodes that are no stops, even if they order."""
+        return [node for node in (self.depot, self.end) if node is not None]
+
+
 class Visits(NamedTuple):
-    """Visit k is to `node[k]` on the day `day[k]`, from 0 to `days` − 1. None is to the depot."""
+    """Visit k is to `node[k]` on the day `day[k]`, from 0 to `days` − 1. None is to a base."""
 
     days: int
     day: NDArray[np.int64]
@@ -30,8 +43,14 @@ class Legs(NamedTuple):
     target: Positions
 
 
-def driven_legs(tour: Positions, depot: int | None, visits: Visits) -> Legs:
-    """Each day's closed route, from the depot or else its first stop. O(v log v) for v visits."""
+def driven_legs(
+    tour: Positions, depot: int | None, visits: Visits, end: int | None = None, open: bool = False
+) -> Legs:
+    """Each day's route, from the depot or else its first stop. O(v log v) for v visits.
+
+    The last leg leads back, or to the `end`. On an `open` route, and on a day without a visit, it
+    stays where it is.
+    """
     n, day, node = len(tour), visits.day, visits.node
     if depot is not None:
         tour = np.roll(tour, -int(np.argmax(tour == depot)))
@@ -41,7 +60,10 @@ def driven_legs(tour: Positions, depot: int | None, visits: Visits) -> Legs:
     origin = tour[rank]
     target = np.roll(origin, -1)
     firsts = np.flatnonzero(np.diff(day, prepend=-1))
-    target[np.roll(firsts, -1) - 1] = origin[firsts]
+    lasts = np.roll(firsts, -1) - 1
+    target[lasts] = origin[lasts if open else firsts]
+    if end is not None:
+        target[lasts[origin[lasts] != depot]] = end
     return Legs(day, origin, target)
 
 

@@ -4,20 +4,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
+from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
-from ptsp_sql._model.scenario import ScenarioRecord
+from ptsp_sql._model.notes import muted, note
+from ptsp_sql._model.scenario import ScenarioRecord, checked_end
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._planning.legs import Legs
+from ptsp_sql._planning.legs import Ends, Legs
+from ptsp_sql._planning.stored_choice import stored_choice
 from ptsp_sql._solving.arguments import (
     Inputs,
     TourLike,
     depot_position,
+    end_position,
     resolve_scenario,
     resolve_tour,
     stored_tour_id,
+    varied_scenario,
 )
 from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._store.access import reading, writing
@@ -29,9 +35,25 @@ class PlannedTour:
     instance: InstanceRecord
     scenario: ScenarioRecord | None
     """None if nothing tells the probabilities."""
-    depot: int | None
+    ends: Ends
     tour: Tour
     tour_id: int | None
+    standing: bool
+    """Whether the tour was chosen because it is marked as the standing one."""
+
+    def scenario_of(self, p: ArrayLike) -> ScenarioRecord:
+        """Other probabilities, for days that start and end alike."""
+        depot, end, open = self.ends
+        return ScenarioRecord.of(self.instance.data, p, depot, end=end, open=open)
+
+    def other_tour(self, db: Db, given: TourLike, options: ReadOptions) -> Tour:
+        """A tour to compare with, such as the route in use."""
+        return _tour(db, self.instance, self.scenario, self.ends, given, options)
+
+    def with_unit(self, table: pl.DataFrame) -> pl.DataFrame:
+        """A table of lengths, with their unit last if that is known."""
+        unit = self.instance.data.unit
+        return table if unit is None else table.with_columns(length_unit=pl.lit(unit))
 
 
 def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
@@ -43,26 +65,49 @@ def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
     return record
 
 
+def given_ends(data: InstanceData, inputs: Inputs) -> Ends:
+    """Where days start and end, if no scenario says."""
+    depot = depot_position(data, inputs.depot)
+    end = checked_end(data, depot, end_position(data, inputs.end), inputs.open)
+    return Ends(depot, end, bool(inputs.open))
+
+
 def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
-    """A scenario implies its best stored tour, and a stored tour the scenario of its run."""
+    """A scenario implies its standing or best tour, and a stored tour the scenario of its run."""
     record = resolve_customers(db, inputs)
-    data, chosen, scenario = record.data, None, inputs.scenario
-    if inputs.p is not None or scenario is not None:
+    data, standing, has_ending = record.data, False, inputs.end is not None or inputs.open
+    # The scenario with its own ending: a tour that was planned for it serves other endings too.
+    as_planned = replace(inputs, end=None, open=False)
+    base = chosen = scenario_id = None
+    if inputs.p is not None or inputs.scenario is not None:
         chosen = resolve_scenario(db, record, inputs)
     if tour is None:
-        tour, scenario = _best_stored(db, record, chosen)
+        if chosen is not None and has_ending:
+            with muted():
+                base = resolve_scenario(db, record, as_planned)
+        end = end_position(data, inputs.end)
+        tour, scenario_id, standing = stored_choice(db, record, chosen, base, end, inputs.open)
     tour_id = stored_tour_id(tour)
-    if chosen is None and scenario is None and tour_id is not None:
+    if scenario_id is None and chosen is None and tour_id is not None:
         with reading(db) as session:
-            scenario = session.value(
+            scenario_id = session.value(
                 "planning.scenario_of_tour", tour_id=tour_id, fingerprint=record.fingerprint
             )
-    if chosen is None and (scenario is not None or data.probabilities is not None):
-        chosen = resolve_scenario(db, record, replace(inputs, scenario=scenario))
-    start = depot_position(data, inputs.depot) if chosen is None else chosen.depot
-    return PlannedTour(
-        record, chosen, start, resolve_tour(db, record, tour, inputs.options, start), tour_id
-    )
+    if scenario_id is not None and (chosen is None or has_ending):
+        base = resolve_scenario(db, record, replace(as_planned, p=None, scenario=scenario_id))
+        chosen = chosen or varied_scenario(data, base, inputs)
+        if (base.end, base.open) != (chosen.end, chosen.open):
+            cause = f"{tour_in_words(tour_id, standing)} was planned for days that end otherwise"
+            note(f"{cause}. Solving with the same --end or --open may give a shorter one")
+    elif chosen is None and data.probabilities is not None:
+        chosen = resolve_scenario(db, record, inputs)
+    ends = Ends(chosen.depot, chosen.end, chosen.open) if chosen else given_ends(data, inputs)
+    order = _tour(db, record, chosen, ends, tour, inputs.options)
+    return PlannedTour(record, chosen, ends, order, tour_id, standing)
+
+
+def tour_in_words(tour_id: int | None, standing: bool) -> str:
+    return "the given tour" if tour_id is None else f"{'the standing ' * standing}tour {tour_id}"
 
 
 def leg_lengths(db: Db, data: InstanceData, legs: Legs) -> Floats:
@@ -85,24 +130,12 @@ def leg_lengths(db: Db, data: InstanceData, legs: Legs) -> Floats:
     return np.where(origin == target, 0.0, lengths.to_numpy())[which]
 
 
-def _best_stored(db: Db, record: InstanceRecord, chosen: ScenarioRecord | None) -> tuple[int, int]:
-    """The ids of the best tour and its scenario, by default the only one that is solved."""
-    rows = []
-    if store_path(db).exists():
-        with reading(db) as session:
-            solved = session.frame("planning.best_tours", fingerprint=record.fingerprint)
-        rows = solved.to_dicts()
-    # A customer list with a matrix and without are two instances, named alike.
-    name = f"{record.data.name} ({record.data.metric} distances)"
-    if chosen is not None:
-        rows = [row for row in rows if row["fingerprint"] == chosen.fingerprint]
-        name += f" under the scenario {chosen.name!r}"
-    # The shortest tour of a comparison is not a plan.
-    rows = [row for row in rows if not row["is_plain"]] or rows
-    if not rows:
-        advice = "Solve it first, give --tour, or name another from `ptsp list instances`"
-        raise PtspError(f"{name} has no stored tour. {advice}")
-    if len(rows) > 1:
-        names = ", ".join(row["name"] for row in rows[:20])
-        raise PtspError(f"{name} has tours for several scenarios; choose with --scenario: {names}")
-    return rows[0]["tour_id"], rows[0]["scenario_id"]
+def _tour(
+    db: Db,
+    record: InstanceRecord,
+    scenario: ScenarioRecord | None,
+    ends: Ends,
+    given: TourLike,
+    options: ReadOptions,
+) -> Tour:
+    return resolve_tour(db, record, given, options, ends.depot)

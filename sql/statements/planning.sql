@@ -1,8 +1,11 @@
 -- name: best_tours
 -- The best tour of each solved scenario of an instance.
-SELECT scenario_id, scenarios.name, scenarios.fingerprint, tour_id, coalesce(p = 1, false) AS is_plain
+SELECT
+    scenario_id, scenarios.name, scenarios.fingerprint, tour_id, coalesce(p = 1, false) AS is_plain,
+    e.end_node, e.scenario_id IS NOT NULL AND e.end_node IS NULL AS is_open
 FROM best_runs
 JOIN scenarios USING (scenario_id)
+LEFT JOIN scenario_ends AS e USING (scenario_id)
 JOIN instances ON instances.instance_id = scenarios.instance_id
 WHERE instances.fingerprint = $fingerprint
 ORDER BY scenario_id;

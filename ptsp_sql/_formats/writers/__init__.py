@@ -1,1 +1,1 @@
-"""Writing tables, TSPLIB and GeoJSON, each file whole or not at all."""
+"""Writing tables, TSPLIB, GeoJSON, GPX and HTML, each file whole or not at all."""

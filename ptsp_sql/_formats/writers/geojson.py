@@ -12,19 +12,29 @@ from ptsp_sql._model.instance import InstanceData
 
 
 def route_features(
-    data: InstanceData, stops: Positions, properties: pl.DataFrame, **line: object
+    data: InstanceData,
+    stops: Positions,
+    properties: pl.DataFrame,
+    *,
+    closed: bool = True,
+    **line: object,
 ) -> dict[str, Any]:
-    """A closed line through the stops, if there are several, and a point for each."""
-    if not data.geographic or data.coordinates is None:
-        raise PtspError(f"GeoJSON needs latitudes and longitudes, and {data.name} has none")
-    points = [[math.remainder(lon, 360), lat] for lon, lat in data.coordinates[stops, :2].tolist()]
+    """A line through the stops, if there are several, and a point for each."""
+    points = degrees(data, stops, "GeoJSON")
     rows = properties.iter_rows(named=True)
     features = [_feature("Point", point, row) for point, row in zip(points, rows, strict=True)]
     if len(points) > 1:
-        parts = _cut_at_antimeridian([*points, points[0]])
+        parts = _cut_at_antimeridian([*points, points[0]] if closed else points)
         kind, path = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         features.insert(0, _feature(kind, path, {"name": data.name} | line))
     return {"type": "FeatureCollection", "features": features}
+
+
+def degrees(data: InstanceData, stops: Positions, format: str) -> list[list[float]]:
+    """Each stop's longitude, from −180 to 180, and latitude."""
+    if not data.geographic or data.coordinates is None:
+        raise PtspError(f"{format} needs latitudes and longitudes, and {data.name} has none")
+    return [[math.remainder(lon, 360), lat] for lon, lat in data.coordinates[stops, :2].tolist()]
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:

@@ -53,8 +53,8 @@ def tour_points(data: InstanceData, tour: Tour) -> Points | None:
     )
 
 
-def drawing(points: Points | None) -> str:
-    """A closed tour as SVG, with its first node marked."""
+def drawing(points: Points | None, *, closed: bool = True) -> str:
+    """A tour as SVG, with its first node marked."""
     if points is None:
         return ""
     span = np.ptp(points, axis=0)
@@ -62,12 +62,13 @@ def drawing(points: Points | None) -> str:
     width, height = span * scale + 2 * _MARGIN
     x, y = ((points - points.min(axis=0)) * scale + _MARGIN).T
     pixels = [(f"{a:.1f}", f"{b:.1f}") for a, b in zip(x, height - y, strict=True)]
+    line = "polygon" if closed else "polyline"
     has_dots = len(pixels) <= _MOST_DOTS
     radius = min(3.0, 40 / len(pixels) ** 0.5)
     dots = [f'<circle cx="{a}" cy="{b}" r="{radius:.1f}"/>' for a, b in pixels[1:] if has_dots]
     return (
         f'<svg width="{width:.0f}" height="{height:.0f}" role="img" aria-label="The tour">'
-        f'<polygon points="{" ".join(map(",".join, pixels))}" fill="none" stroke="{_LEG}" '
+        f'<{line} points="{" ".join(map(",".join, pixels))}" fill="none" stroke="{_LEG}" '
         f'stroke-width="{1 if has_dots else 0.4}"/><g fill="{_NODE}">{"".join(dots)}</g>'
         f'<circle cx="{pixels[0][0]}" cy="{pixels[0][1]}" r="5" fill="{_START}"/></svg>'
     )

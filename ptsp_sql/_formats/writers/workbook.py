@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -16,8 +17,11 @@ _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_575, 16_384, 32_767
 _MAX_EXACT_INTEGER = 10**15
 
 
-def workbook_bytes(frame: pl.DataFrame) -> bytes:
-    """One sheet, with a frozen header and a filter."""
+def workbook_bytes(frame: pl.DataFrame, number_formats: Mapping[str, str] | None = None) -> bytes:
+    """One sheet, with a frozen header and a filter.
+
+    A column's number format changes how its numbers look, while the cells keep every digit.
+    """
     if frame.height > _MAX_ROWS or frame.width > _MAX_COLUMNS:
         raise PtspError(
             f"a worksheet holds {_MAX_ROWS:,} rows and {_MAX_COLUMNS:,} columns, and this table "
@@ -33,12 +37,14 @@ def workbook_bytes(frame: pl.DataFrame) -> bytes:
     for j, column in enumerate(frame):
         _write_text(sheet, 0, j, column.name, bold)
         widest = max(len(cell_text(value)) for value in [column.name, *column.head(100)])
-        sheet.set_column(j, j, min(widest, 50) + 3)
+        look = (number_formats or {}).get(column.name)
+        style = look and book.add_format({"num_format": look})
+        sheet.set_column(j, j, (max(len(column.name), 9) if look else min(widest, 50)) + 3)
         for i, value in enumerate(column.to_list(), start=1):
             if isinstance(value, bool):
                 sheet.write_boolean(i, j, value)
             elif _is_number(value):
-                sheet.write_number(i, j, float(value))
+                sheet.write_number(i, j, float(value), style)
             elif type(value) in styles and value.year > 1900 and not getattr(value, "tzinfo", None):
                 sheet.write_datetime(i, j, value, styles[type(value)])
             elif value is not None:

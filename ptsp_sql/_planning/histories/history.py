@@ -39,13 +39,22 @@ class History:
         day, node = renumbered[self.day[kept]], self.node[kept]
         return replace(self, days=self.days[counts], day=day, node=node)
 
+    def visit_of(self, orders: pl.DataFrame, labels: Sequence[str]) -> Positions:
+        """The visit that serves each order, or −1 for one that makes none."""
+        visits = pl.DataFrame({"day": self.days[self.day], "node": self.node}).with_row_index("k")
+        days, nodes = orders["date"].cast(pl.Int64), positions_in(orders["label"], labels)
+        keys = pl.DataFrame({"day": days, "node": nodes})
+        found = keys.join(visits, on=["day", "node"], how="left", maintain_order="left")
+        return found["k"].cast(pl.Int64).fill_null(-1).to_numpy()
+
 
 def build_history(
-    source: str, orders: pl.DataFrame, labels: Sequence[str], depot: int | None, period: Period
+    source: str, orders: pl.DataFrame, labels: Sequence[str], bases: list[int], period: Period
 ) -> History:
     """The visits in a period, on all weekdays. Unknown customers are left out with a warning.
 
-    Their orders still show that a day was a working day. The depot's make no visit.
+    Their orders still show that a day was a working day. Those of the `bases`, which are the
+    depot and the end, make no visit.
     """
     n, dates = len(labels), orders["date"].to_physical().to_numpy().astype(np.int64)
     node = positions_in(orders["label"], labels).fill_null(-1).to_numpy()
@@ -59,7 +68,7 @@ def build_history(
         extent = f"{as_date(dates.min())} to {as_date(dates.max())}"
         weekdays = ", ".join(weekday_names(np.unique(weekday_of(dates))))
         raise PtspError(f"{source}: no order is on the chosen days; it has {extent}, on {weekdays}")
-    served = (node >= 0) & (node != depot)
+    served = (node >= 0) & ~np.isin(node, bases)
     first_order = np.full(n, NEVER)
     np.minimum.at(first_order, node[served], dates[served])
     pairs = np.searchsorted(days, dates[served & within]) * n + node[served & within]

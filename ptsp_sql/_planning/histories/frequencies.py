@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ptsp_sql._formats.tables.labels import Positions
 from ptsp_sql._formats.tables.numbers import Floats
-from ptsp_sql._planning.history import NEVER, History
+from ptsp_sql._planning.histories.history import NEVER, History
 from ptsp_sql._planning.period import Days
 
 _FALSE_ALARM = 0.01

@@ -16,11 +16,11 @@ from ptsp_sql._formats.tables.sources import Source, source_name, stem
 from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.scenario import ScenarioRecord
-from ptsp_sql._planning import frequencies
-from ptsp_sql._planning.history import NEVER, History, build_history
+from ptsp_sql._planning.histories import frequencies
+from ptsp_sql._planning.histories.history import NEVER, History, build_history
 from ptsp_sql._planning.period import WEEK, DateLike, Days, Period, Weekdays, as_date, weekday_names
-from ptsp_sql._planning.planned_tour import resolve_customers
-from ptsp_sql._solving.arguments import Inputs, InstanceLike, depot_position
+from ptsp_sql._planning.planned_tour import given_ends, resolve_customers
+from ptsp_sql._solving.arguments import Inputs, InstanceLike
 from ptsp_sql._solving.column_choices import options_for
 from ptsp_sql._solving.setting import store_instance
 from ptsp_sql._store.database.location import Db
@@ -58,6 +58,8 @@ def estimate_scenarios(
     from_first_order: bool = False,
     smoothing: float = 2.0,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
 ) -> Estimation:
@@ -76,6 +78,8 @@ def estimate_scenarios(
         from_first_order: In place of such a column, count each from after their first order.
         smoothing: The weight of the prior, in days. 0 gives plain frequencies.
         depot: The label of the node that is always visited, in place of the instance's own.
+        end: The label of the node at which each day ends, in place of the depot.
+        open: End each day at its last stop.
         options: How to read tables, where that can't be detected.
         db: The store.
     """
@@ -87,9 +91,9 @@ def estimate_scenarios(
     period = Period.of(weekdays, since, until, empty_days)
     record = resolve_customers(db, Inputs(instance, options=options))
     data, source = record.data, source_name(orders)
-    home = depot_position(data, depot)
+    ends = given_ends(data, Inputs(depot=depot, end=end, open=open))
     placed = _formats.read_orders(orders, options_for(record, options), data.labels)
-    history = build_history(source, placed, data.labels, home, period)
+    history = build_history(source, placed, data.labels, ends.bases, period)
     if joined_column is not None:
         start = np.minimum(_joining_days(data, joined_column, options), history.first_order)
     elif from_first_order:
@@ -97,10 +101,10 @@ def estimate_scenarios(
     else:
         start = np.full(len(data.labels), history.days[0])
         _note_newcomers(source, history, data.labels)
-    is_depot = np.arange(len(data.labels)) == home
-    start[is_depot] = NEVER
+    is_base = np.isin(np.arange(len(data.labels)), ends.bases)
+    start[is_base] = NEVER
     if silent := [
-        data.labels[i] for i in np.flatnonzero((history.first_order == NEVER) & ~is_depot)
+        data.labels[i] for i in np.flatnonzero((history.first_order == NEVER) & ~is_base)
     ]:
         warn(source, f"there is no order from {listed(silent)}")
 
@@ -113,7 +117,8 @@ def estimate_scenarios(
         p = frequencies.probabilities(counts, whole, smoothing)
         is_plain = group == WEEK or (name is not None and not by_weekday)
         title = "-".join([base, *([] if is_plain else weekday_names(group))])
-        estimates.append((ScenarioRecord.of(data, p, home, name=title), part.days, counts))
+        scenario = ScenarioRecord.of(data, p, ends.depot, name=title, end=ends.end, open=ends.open)
+        estimates.append((scenario, part.days, counts))
     if not estimates:
         raise PtspError(f"{source}: none of the instance's customers ordered on the chosen days")
 
@@ -125,7 +130,7 @@ def estimate_scenarios(
     (owner, added), has_ids = add(db, write)
     rows, tables = [], []
     for stored, (scenario, days, counts) in zip(added, estimates, strict=True):
-        stops = float(scenario.probabilities[~is_depot].sum())
+        stops = float(scenario.probabilities[~is_base].sum())
         span = len(days), as_date(days[0]), as_date(days[-1])
         rows.append((stored.id if has_ids else None, stored.name, *span, stops))
         columns = {"scenario": stored.name, "label": data.labels, **counts._asdict()}

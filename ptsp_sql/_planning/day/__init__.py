@@ -1,0 +1,1 @@
+"""One day's route, and what the driver gets of it."""

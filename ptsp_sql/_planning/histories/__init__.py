@@ -1,0 +1,1 @@
+"""Order histories: estimating scenarios from them, and replaying a tour through them."""
