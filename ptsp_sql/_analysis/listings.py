@@ -12,7 +12,7 @@ from ptsp_sql._store.records.experiments import find_experiment
 from ptsp_sql._store.records.instances import find_instance
 from ptsp_sql._store.records.names import as_id
 from ptsp_sql._store.records.runs import load_run
-from ptsp_sql._store.records.scenarios import find_scenario
+from ptsp_sql._store.records.scenarios import find_scenario, scenario_of_tour, scenario_record
 from ptsp_sql._store.records.tours import load_tour
 
 
@@ -61,10 +61,16 @@ def get_probabilities(instance: str | int, scenario: str | int, *, db: Db = None
         return session.frame("listings.probabilities", scenario_id=scenario_id)
 
 
-def get_tour(tour_id: int, *, db: Db = None) -> pl.DataFrame:
-    """A tour's stops in order, each with the distance to the next."""
+def get_tour(tour_id: int, *, scenario: str | int | None = None, db: Db = None) -> pl.DataFrame:
+    """A tour's stops in order, each with the distance to the next.
+
+    The `scenario` says where the route ends. The default is that of the tour's latest run.
+    """
     with reading(db) as session:
-        load_tour(session, tour_id)
+        instance_id, _ = load_tour(session, tour_id)
+        chosen = scenario_of_tour(session, instance_id, tour_id, scenario)
+        if chosen is not None and not scenario_record(session, chosen).round_trip:
+            return session.frame("tours.as_driven", tour_id=as_id(tour_id), scenario_id=chosen)
         return session.frame("listings.tour", tour_id=as_id(tour_id))
 
 

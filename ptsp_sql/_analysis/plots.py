@@ -18,7 +18,7 @@ from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.names import as_id
-from ptsp_sql._store.records.scenarios import find_scenario
+from ptsp_sql._store.records.scenarios import scenario_of_tour
 from ptsp_sql._store.records.tours import load_tour
 
 if TYPE_CHECKING:
@@ -72,11 +72,7 @@ def plot_tour(
         if labels and len(order) > _MOST_LABELS:
             raise PtspError(f"a picture has room for {_MOST_LABELS:,} labels, not {len(order):,}")
         ids = {"tour_id": as_id(tour_id)}
-        ids["scenario_id"] = (
-            session.value("plots.scenario_of_tour", **ids)
-            if scenario is None
-            else find_scenario(session, instance_id, scenario)
-        )
+        ids["scenario_id"] = scenario_of_tour(session, instance_id, tour_id, scenario)
         tour, setting = load_map(session, **ids)
         if tour.stops["x"].has_nulls():
             raise PtspError(f"the instance {setting['instance']!r} has no coordinates to draw")
@@ -88,6 +84,7 @@ def plot_tour(
     title = " · ".join(plain(name) for name in names if name)
     if value is not None:
         title += f"\n{objective.name.capitalize()} {with_digits(value, 6)}"
+        title += f" {plain(setting['unit'])}" if setting["unit"] and objective.stochastic else ""
     return _delivered(partial(tour_picture, tour, title=title, labels=labels), path)
 
 
@@ -122,7 +119,7 @@ def load_map(session: Session, **ids: int | None) -> tuple["TourMap", dict[str, 
     setting = session.record("plots.setting", **ids)
     assert setting is not None
     stops = session.frame("plots.stops", **ids)
-    return TourMap(stops, setting["metric"], setting["geographic"]), setting
+    return TourMap(stops, setting["metric"], setting["geographic"], setting["closed"]), setting
 
 
 def _curve(run: dict[str, Any], db: Db) -> pl.DataFrame:

@@ -52,6 +52,12 @@ end_options = stacked(
     click.option("--open", is_flag=True, help="End each day at its last stop, with no way back."),
 )
 
+scenario_of_tour = click.option(
+    "--scenario",
+    metavar="S",
+    help="The stored scenario that says where the route ends.  [default: that of its latest run]",
+)
+
 object_format = click.option(
     "--format", type=click.Choice(["text", "json"]), default="text", help="How to print the result."
 )

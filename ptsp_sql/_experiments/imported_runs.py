@@ -35,6 +35,8 @@ def import_runs(
     p: Probabilities | None = None,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     metric: str | None = None,
     matrix: Source | None = None,
     profits: Source | None = None,
@@ -65,6 +67,7 @@ def import_runs(
     If one row is refused, none is stored. Importing twice adds nothing. Returns a row for each run.
 
     Args:
+        end, open: As for `solve`. They hold for all rows, and have no columns.
         code: The solver's version. Runs of different versions are different variants.
         status, error: A run with the status "failed", or with an error and no tour, has failed.
         trace: Pairs of seconds and objective, or a table with those columns.
@@ -79,8 +82,8 @@ def import_runs(
         "metric": metric, "matrix": matrix, "profits": profits, "algorithm": algorithm,
         "parameters": parameters, "code": code, "seed": seed, "seconds": seconds,
         "time_limit": time_limit, "iterations": iterations, "threads": threads, "status": status,
-        "error": error, "trace": trace, "metadata": metadata, "tags": tags,
-        "experiment": None if experiment is None else checked_name(experiment),
+        "error": error, "trace": trace, "metadata": metadata, "tags": tags, "end": end,
+        "open": open, "experiment": None if experiment is None else checked_name(experiment),
     }  # fmt: skip
     settings = Settings(table, defaults, options, db)
     runs = [as_run(settings, defaults, {})] if table is None else []

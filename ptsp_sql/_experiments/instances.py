@@ -19,6 +19,7 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._solving.arguments import (
     Inputs,
     depot_position,
+    end_position,
     require_scenarios,
     resolve_scenario,
 )
@@ -31,7 +32,7 @@ from ptsp_sql._solving.generators import (
 from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import Setting, with_depot
 
-SETTING_KEYS = ("metric", "depot", "p", "scenarios", "read")
+SETTING_KEYS = ("metric", "depot", "end", "open", "p", "scenarios", "read")
 """The file gives these for all instances, and an instance may give its own."""
 
 _P = Parameter("a probability", 1.0, "", minimum=0, maximum=1)
@@ -59,11 +60,15 @@ def read_settings(file: Section, folder: Folder) -> list[Setting]:
                 for scenario in entry.scenarios(instance):
                     setting = Setting(instance, scenario)
                     settings.setdefault(setting.fingerprints, setting)
-    if settings and ("scenarios" in file or set(probabilities) - {1.0}):
+    has_ending = "end" in file or file.values.get("open") is True
+    if settings and (has_ending or "scenarios" in file or set(probabilities) - {1.0}):
         contents = [setting.instance.data for setting in settings.values()]
         with file.checking():
             likeliest = max(contents, key=lambda data: data.objective.stochastic)
-            require_scenarios(likeliest, "takes neither p nor scenarios")
+            require_scenarios(
+                likeliest,
+                "takes no end and no open route" if has_ending else "takes neither p nor scenarios",
+            )
     return list(settings.values())
 
 
@@ -98,11 +103,13 @@ class _Entry:
 
     def instances(self) -> Iterator[InstanceRecord]:
         for record in self._generated() if "generate" in self.own else self._named():
-            yield with_depot(record, self._depot())
+            yield with_depot(record, self._label("depot"))
 
     def scenarios(self, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
         def resolved(**given: Any) -> ScenarioRecord:
-            inputs = Inputs(depot=self._depot(), options=self._options(), **given)
+            end, open = self._ending(instance)
+            inputs = Inputs(depot=self._label("depot"), options=self._options(), **given)
+            inputs = replace(inputs, end=end, open=open)
             return resolve_scenario(self.folder.db, instance, inputs)
 
         holder = self._holder("p", "scenarios")
@@ -154,11 +161,12 @@ class _Entry:
     def _drawn(self, section: Section, instance: InstanceRecord) -> Iterator[ScenarioRecord]:
         require_scenarios(instance.data, "takes no probabilities")
         data = instance.data
-        depot = depot_position(data, self._depot())
+        label, open = self._ending(instance)
+        depot, end = depot_position(data, self._label("depot")), end_position(data, label)
         for kind, seed, parameters in _draws(section):
             values = generated_probabilities(kind, len(data.labels), seed, parameters)
             stem = generated_scenario_name(kind, seed, parameters)
-            yield ScenarioRecord.of(data, values, depot, stem=stem)
+            yield ScenarioRecord.of(data, values, depot, stem=stem, end=end, open=open)
 
     def _scenario_sources(
         self, section: Section, instance: InstanceRecord
@@ -177,10 +185,19 @@ class _Entry:
     def _metric(self) -> str | None:
         return self._holder("metric").text("metric")
 
-    def _depot(self) -> str | None:
-        holder = self._holder("depot")
-        label = holder.values.get("depot")
-        return str(label) if type(label) is int else holder.text("depot")
+    def _label(self, key: str, *with_it: str) -> str | None:
+        holder = self._holder(key, *with_it)
+        label = holder.values.get(key)
+        return str(label) if type(label) is int else holder.text(key)
+
+    def _ending(self, instance: InstanceRecord) -> tuple[str | None, bool]:
+        """The keys end and open. Like its scenarios, the file's are meant for the PTSP."""
+        holder = self._holder("end", "open")
+        if not isinstance(open := holder.values.get("open", False), bool):
+            raise PtspError(f"open must be true or false, not {open!r}")
+        if holder is self.file and not instance.data.objective.stochastic:
+            return None, False
+        return self._label("end", "open"), open
 
     def _options(self) -> ReadOptions:
         holder = self._holder("read")

@@ -46,6 +46,8 @@ def import_references(
     p: Probabilities | None = None,
     scenario: ScenarioLike | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     metric: str | None = None,
     matrix: Source | None = None,
     profits: Source | None = None,
@@ -66,6 +68,7 @@ def import_references(
             header says, and else "best_known".
         columns: The headers of the values. Of several, each is added to the source's name.
         instance, p, scenario, depot, metric, matrix, profits: As for `solve`.
+        end, open: Likewise, but they hold for all rows, and have no columns.
     """
     if (table is None) == (value is None):
         raise PtspError("give either a table or a single --value")
@@ -73,7 +76,7 @@ def import_references(
     described = dict(
         zip(SETTING, (instance, p, scenario, depot, metric, matrix, profits), strict=True)
     )
-    settings = Settings(table, described, options, db)
+    settings = Settings(table, described | {"end": end, "open": open}, options, db)
     if source is None and isinstance(table, str | os.PathLike):
         source = Path(table).name
     found: _Found = {}

@@ -24,6 +24,8 @@ from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
 
 SETTING = "instance", "p", "scenario", "depot", "metric", "matrix", "profits"
+_ENDING = "end", "open"
+"""Arguments only: in a table of results, a column named end is more likely a time."""
 _OF_RUNS = "tour", "algorithm", "parameters", "code", "seed", "seconds", "time_limit", "objective"
 _DETAILS = "status", "error", "trace", "iterations", "threads", "metadata"
 _NUMBERS = "p", "seconds", "time_limit", "objective"
@@ -119,7 +121,7 @@ class Settings:
             # A row's p replaces a default scenario, and the other way round.
             replaced = dict.fromkeys(["p", "scenario"] if own.keys() & {"p", "scenario"} else [])
             given: dict[str, Any] = (
-                {name: self._defaults[name] for name in SETTING} | replaced | own
+                {name: self._defaults[name] for name in (*SETTING, *_ENDING)} | replaced | own
             )
             if all(given[name] is None for name in ("instance", "matrix", "profits")):
                 raise PtspError("the instance is missing; give it in a column, or with --instance")

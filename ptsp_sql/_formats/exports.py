@@ -26,8 +26,13 @@ from ptsp_sql._model.text import distinct_names, json_text
 _TSPLIB_SUFFIXES = {"", ".tsp", ".atsp", ".ptsp", ".hppit", ".tsplib", ".tour"}
 
 
-def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike) -> None:
-    """Write a tour, given as positions in `data.labels`: as a table, list, GeoJSON or TSPLIB."""
+def write_tour(
+    path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike, *, closed: bool = True
+) -> None:
+    """Write a tour, given as positions in `data.labels`: as a table, list, GeoJSON or TSPLIB.
+
+    Unless it is `closed`, it doesn't return to its first node.
+    """
     order = np.asarray(tour, dtype=np.int64)
     if order.ndim != 1 or not np.array_equal(np.sort(order), np.arange(len(data.labels))):
         raise PtspError(f"a tour must visit each of the {len(data.labels):,} nodes once")
@@ -35,12 +40,13 @@ def write_tour(path: str | os.PathLike[str], data: InstanceData, tour: ArrayLike
     if suffix in FORMAT_OF_SUFFIX:
         write_table(_stops(data, order), path)
     elif suffix == ".geojson":
-        features = route_features(data, order, _stops(data, order).select("position", "label"))
+        properties = _stops(data, order).select("position", "label")
+        features = route_features(data, order, properties, closed=closed)
         write_file(path, json_text(features) + "\n")
     elif suffix == ".txt" and (plain := _plain_list([data.labels[i] for i in order])):
         write_file(path, plain)
     else:
-        write_file(path, tour_text(data, order))
+        write_file(path, tour_text(data, order, closed=closed))
         if suffix == ".txt":
             warn(
                 Path(path).name,

@@ -9,6 +9,7 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.fingerprint import fingerprint
 from ptsp_sql._model.instance import InstanceData, node_number
 from ptsp_sql._model.text import printable
+from ptsp_sql._model.tour import Tour
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,14 @@ class ScenarioRecord:
     @property
     def round_trip(self) -> bool:
         return self.end is None and not self.open
+
+    def as_driven(self, tour: Tour) -> Tour:
+        """A tour from the depot to the day's end. A round trip stays as it is."""
+        if self.round_trip:
+            return tour
+        stops = tour[tour != self.end]
+        stops = np.roll(stops, -int(np.argmax(stops == self.depot)))
+        return stops if self.end is None else np.append(stops, self.end)
 
     @classmethod
     def of(

@@ -86,4 +86,5 @@ class Solution:
             "pending": self.pending,
             "tour": ", ".join(self.tour[:_STOPS_SHOWN]) + rest,
         }
-        return html.card(html.facts(facts), html.drawing(vars(self)["_points"]))
+        drawing = html.drawing(vars(self)["_points"], closed=self.end is None and not self.open)
+        return html.card(html.facts(facts), drawing)

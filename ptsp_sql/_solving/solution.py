@@ -157,7 +157,7 @@ def solve(
         raise PtspError(f"{run.algorithm} failed{stored}: {run.error}")
     if tour_out is not None:
         try:
-            _formats.write_tour(tour_out, data, outcome.tour)
+            _formats.write_tour(tour_out, data, outcome.tour, closed=problem.round_trip)
         except PtspError as error:
             if ids is not None:
                 raise PtspError(

@@ -9,6 +9,7 @@ from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
     depot_position,
+    end_position,
     require_scenarios,
 )
 from ptsp_sql._solving.generators import generated, generated_probabilities, generated_scenario_name
@@ -50,6 +51,8 @@ def generate_scenario(
     seed: int = 0,
     name: str | None = None,
     depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
 ) -> Scenario:
@@ -62,6 +65,7 @@ def generate_scenario(
         seed: For the random numbers.
         name: Must not belong to another scenario of the instance. The default tells the arguments.
         depot: The label of the node that is always visited, in place of the instance's own.
+        end, open: How the days end, as for `solve`.
         options: How to read tables, where that can't be detected.
         db: The store.
     """
@@ -71,6 +75,6 @@ def generate_scenario(
     data = record.data
     require_scenarios(data, "has no scenarios to generate")
     p = generated_probabilities(kind, len(data.labels), seed, parameters or {})
-    position = depot_position(data, depot)
-    scenario = ScenarioRecord.of(data, p, position, name=name, stem=stem)
+    first, last = depot_position(data, depot), end_position(data, end)
+    scenario = ScenarioRecord.of(data, p, first, name=name, stem=stem, end=last, open=open)
     return add_to_instance(db, record, scenario, rename=name is None)

@@ -1,16 +1,8 @@
--- name: scenario_of_tour
--- The scenario of the tour's latest run, or else the first of its instance.
-SELECT scenario_id
-FROM tours
-JOIN scenarios USING (instance_id)
-LEFT JOIN runs USING (tour_id, scenario_id)
-WHERE tour_id = $tour_id
-ORDER BY run_id DESC NULLS LAST, scenario_id
-LIMIT 1;
-
 -- name: setting
 SELECT
     instances.name AS instance, scenarios.name AS scenario, problem, metric, geographic,
+    (SELECT unit FROM instance_units AS u WHERE u.instance_id = tours.instance_id) AS unit,
+    NOT EXISTS (FROM scenario_ends AS e WHERE e.scenario_id = $scenario_id) AS closed,
     (SELECT min(objective) FROM runs WHERE tour_id = $tour_id AND scenario_id = $scenario_id) AS objective
 FROM tours
 JOIN instances USING (instance_id)
@@ -23,11 +15,14 @@ SELECT expected_length_at($tour_id, $scenario_id, NULL);
 -- name: stops
 SELECT
     label, x, y, coalesce(probabilities[node], 1) AS probability,
-    coalesce(node = scenarios.depot, false) AS is_depot
+    coalesce(node = scenarios.depot, false) AS is_depot, coalesce(node = end_node, false) AS is_end
 FROM tour_stops
-LEFT JOIN scenarios ON scenario_id = $scenario_id
+JOIN tours USING (tour_id)
+LEFT JOIN scenarios ON scenarios.scenario_id = $scenario_id
+LEFT JOIN scenario_ends AS e ON e.scenario_id = $scenario_id
 WHERE tour_id = $tour_id
-ORDER BY position;
+-- A route that doesn't return runs from the depot to the end.
+ORDER BY is_end, e.scenario_id IS NOT NULL AND position < list_position(nodes, scenarios.depot), position;
 
 -- name: drawable
 SELECT tour_id

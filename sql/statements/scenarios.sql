@@ -21,3 +21,16 @@ RETURNING scenario_id;
 
 -- name: add_end
 INSERT INTO scenario_ends VALUES ($scenario_id, $end_node);
+
+-- name: of_tour
+-- That of the tour's latest run. Else one that it stands for, one whose depot and end it has in
+-- their places, or the first of its instance.
+SELECT scenario_id
+FROM tours
+JOIN scenarios USING (instance_id)
+LEFT JOIN runs USING (tour_id, scenario_id)
+LEFT JOIN standing_tours USING (tour_id, scenario_id)
+LEFT JOIN scenario_ends USING (scenario_id)
+WHERE tour_id = $tour_id
+ORDER BY run_id DESC NULLS LAST, marked_at DESC NULLS LAST, coalesce(depot <> nodes[1] OR end_node <> nodes[-1], false), scenario_id
+LIMIT 1;

@@ -25,3 +25,16 @@ FROM instance_revisions AS one
 JOIN instance_revisions AS other USING (list_name)
 JOIN instances ON instances.instance_id = other.instance_id
 WHERE one.instance_id = $instance_id AND fingerprint = $fingerprint;
+
+-- name: as_driven
+-- The stops under a scenario whose days don't return to the depot. The last has no next one.
+WITH route AS (
+    SELECT instance_id, _from_depot(nodes, depot, end_node) || CASE WHEN end_node IS NULL THEN [] ELSE [end_node] END AS path
+    FROM tours JOIN scenarios USING (instance_id) JOIN scenario_ends USING (scenario_id)
+    WHERE tour_id = $tour_id AND scenario_id = $scenario_id
+)
+SELECT position, label, distance AS distance_to_next
+FROM (SELECT instance_id, generate_subscripts(path, 1)::INTEGER AS position, unnest(path) AS node FROM route)
+JOIN nodes USING (instance_id, node)
+LEFT JOIN (SELECT position, distance FROM scenario_legs WHERE tour_id = $tour_id AND scenario_id = $scenario_id) USING (position)
+ORDER BY position;

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import ptsp_solver
+import ptsp_sql._solving.sql_methods  # noqa: F401 (registers its algorithms)
 import truth
-from ptsp_solver import Problem, SolverError
+from ptsp_solver import Problem, SolverError, kernels
 
 ENDINGS = [{"end": 1}, {"open": True}]
 METRICS = ["euclidean", "euc_2d", "geo", "manhattan", "explicit"]
@@ -95,3 +96,87 @@ def test_an_end_at_the_depot_is_a_round_trip():
 def test_an_ending_without_sense_is_refused(arguments, reason):
     with pytest.raises(SolverError, match=reason):
         Problem(np.eye(3), **arguments)
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("metric", ["euclidean", "explicit"])
+def test_every_algorithm_gives_a_true_value_or_a_reason(metric, ending):
+    problem, matrix = case(metric, ending)
+    optimum = min(value(problem, matrix, order) for order in orders(problem))
+    for entry in ptsp_solver.algorithms("ptsp", plugins=False):
+        if entry.needs_coordinates and metric == "explicit":
+            continue
+        outcome = ptsp_solver.solve(problem, entry, iterations=3)
+        assert outcome.tour.tolist() in list(orders(problem)), entry.name
+        assert outcome.objective == pytest.approx(value(problem, matrix, outcome.tour)), entry.name
+        assert outcome.optimal or entry.name not in {"auto", "sql-exact"}
+        assert not outcome.optimal or outcome.objective == pytest.approx(optimum), entry.name
+        if entry.name in {"2-p-opt", "sql-2-opt"}:
+            # Wrong deltas would stop the descent short of a local optimum.
+            outcome = ptsp_solver.solve(problem, entry)
+            tour = outcome.tour[: 7 - (problem.end is not None)].tolist()
+            for i, j in itertools.combinations(range(1, len(tour) + 1), 2):
+                turned = tour[:i] + tour[i:j][::-1] + tour[j:]
+                assert value(problem, matrix, turned) > outcome.objective - 1e-9, entry.name
+
+
+@pytest.mark.parametrize("limit", ["needs_symmetry", "needs_round_trip"])
+def test_an_algorithm_that_cannot_take_an_end_says_so(limit):
+    entry = ptsp_solver.Algorithm("mine", lambda problem, _: range(7), "", "", **{limit: True})
+    with pytest.raises(SolverError, match="takes no end and no open route"):
+        ptsp_solver.solve(case("euclidean", {"end": 1})[0], entry)
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("metric", ["euclidean", "explicit"])
+def test_public_kernels_take_the_end_anywhere(metric, ending):
+    problem, matrix = case(metric, ending)
+    packed, tour = kernels.pack(problem), np.array([5, 1, 0, 3, 6, 2, 4])
+
+    def true(order, p=None):
+        return value(problem, matrix, problem.checked_tour(order), p)
+
+    assert kernels.expected_length(packed, tour) == pytest.approx(true(tour))
+    assert kernels.tour_length(packed, tour) == pytest.approx(true(tour, [1] * 7))
+    for move, delta, deltas in (
+        (kernels.two_p_opt, kernels.two_p_opt_delta, kernels.two_p_opt_deltas),
+        (kernels.one_shift, kernels.one_shift_delta, kernels.one_shift_deltas),
+    ):
+        table = deltas(packed, tour)
+        for i, j in itertools.product(range(7), repeat=2):
+            move(moved := tour.copy(), i, j)
+            change = pytest.approx(true(moved) - true(tour), abs=1e-9)
+            assert (delta(packed, tour, i, j), table[i, j]) == (change, change)
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("metric", ["euclidean", "explicit"])
+def test_bounds(metric, ending):
+    problem, matrix = case(metric, ending, p=1)
+    shortest = min(value(problem, matrix, order) for order in orders(problem))
+    assert 0.8 * shortest < ptsp_solver.lower_bound(problem) <= shortest
+    assert ptsp_solver.lower_bound(problem, shortest, verify=True) == pytest.approx(shortest)
+    with pytest.raises(SolverError, match="not the optimal TSP length"):
+        ptsp_solver.lower_bound(problem, 1.01 * shortest, verify=True)
+
+    problem, _ = case(metric, ending, p=[0.5, 1, 0.5, 1, 0, 0, 1])
+    days = [[a, 1, b, 1, 0, 0, 1] for a, b in itertools.product([0, 1], repeat=2)]
+    planned = [min(value(problem, matrix, order, day) for order in orders(problem)) for day in days]
+    found = ptsp_solver.a_posteriori_length(problem, 2000, confidence=0.9999)
+    assert found.low <= np.mean(planned) <= found.high
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_roads_that_are_missing_and_a_place_far_away(ending):
+    _, roads = case("explicit", ending)
+    roads[:, 1] += 1e12
+    roads[[3, 0, 5], [0, 5, 3]] = 1e12
+    points = np.random.default_rng(0).uniform(0, 50, (7, 2))
+    points[1] = 1e12
+    for given, matrix in (
+        ({"matrix": roads}, roads),
+        ({"coordinates": points}, truth.distance_matrix("euclidean", points)),
+    ):
+        problem = Problem(**given, p=0.5, depot=3, **ending)
+        optimum = min(value(problem, matrix, order) for order in orders(problem))
+        assert ptsp_solver.solve(problem).objective == pytest.approx(optimum, rel=1e-14)

@@ -18,14 +18,20 @@ _NODE, _DEPOT, _LEG = COLOURS[0], COLOURS[1], "#7d8b99"
 @dataclass(frozen=True)
 class TourMap:
     stops: pl.DataFrame
-    """label, x, y, probability and is_depot, in the order of the tour."""
+    """label, x, y, probability, is_depot and is_end, in the order of the tour."""
     metric: str
     geographic: bool
+    closed: bool = True
+    """Whether the route returns to its first stop."""
 
     @property
     def probabilities(self) -> list[float]:
-        """Those of the nodes other than the depot, from the lowest."""
-        return self.stops.filter(~pl.col("is_depot"))["probability"].sort().to_list()
+        """Those of the nodes other than the depot and the end, from the lowest."""
+        return (
+            self.stops.filter(~pl.col("is_depot"), ~pl.col("is_end"))["probability"]
+            .sort()
+            .to_list()
+        )
 
     @property
     def zoom(self) -> float:
@@ -59,19 +65,21 @@ def tour_picture(
 
 
 def _draw_tour(axes: Axes, tour: TourMap, points: NDArray[np.float64], area: float) -> None:
-    p, is_depot = (tour.stops[name].to_numpy() for name in ("probability", "is_depot"))
-    closed = np.vstack([points, points[:1]])
-    axes.plot(*closed.T, color=_LEG, linewidth=min(1.1, max(0.15, area**0.5 / 5)), zorder=1)
+    p, is_depot, is_end = (tour.stops[n].to_numpy() for n in ("probability", "is_depot", "is_end"))
+    path = np.vstack([points, points[:1]]) if tour.closed or len(points) == 1 else points
+    axes.plot(*path.T, color=_LEG, linewidth=min(1.1, max(0.15, area**0.5 / 5)), zorder=1)
     x, y = points.T
     edge = area**0.5 / 16
     axes.scatter(
         x, y, area * tour.zoom * p * ~is_depot, _NODE, edgecolors="white", linewidths=edge, zorder=2
     )
     axes.scatter(x[is_depot], y[is_depot], max(area * 0.7, 20), _DEPOT, marker="s", zorder=3)
+    if is_end.any():
+        axes.scatter(x[is_end], y[is_end], max(area * 0.7, 20), _DEPOT, marker="D", zorder=3)
     # The direction matters for asymmetric distances and for HPPIT. The longest leg has room for it.
-    legs = np.diff(closed, axis=0)
+    legs = np.diff(path, axis=0)
     longest = np.hypot(*legs.T).argmax()
-    tail, tip = (closed[longest] + share * legs[longest] for share in (0.5, 0.55))
+    tail, tip = (path[longest] + share * legs[longest] for share in (0.5, 0.55))
     head = {"arrowstyle": "-|>", "color": INK, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", tip, tail, arrowprops=head | {"mutation_scale": 13})
     axes.set_aspect("equal", adjustable="datalim")
@@ -85,9 +93,11 @@ def _draw_key(axes: Axes, tour: TourMap, area: float) -> None:
     entries = [(f"p = {v:g}", "o", _NODE, area * tour.zoom * v) for v in shown]
     if tour.stops["is_depot"].any():
         entries.append(("depot", "s", _DEPOT, max(area * 0.7, 20)))
+    if tour.stops["is_end"].any():
+        entries.append(("end", "D", _DEPOT, max(area * 0.7, 20)))
     handles = [
         Line2D([], [], linestyle="", marker=marker, color=shade, markersize=size**0.5, mew=0)
         for _, marker, shade, size in entries
     ]
     names = [name for name, *_ in entries]
-    legend(axes, handles, names, loc="outside lower left", ncols=4, labelcolor=MUTED)
+    legend(axes, handles, names, loc="outside lower left", ncols=5, labelcolor=MUTED)

@@ -3,19 +3,21 @@
 import click
 
 import ptsp_sql
+from ptsp_sql._cli.options import scenario_of_tour
 
 
 @click.command("tour")
 @click.argument("tour_id", type=int)
 @click.argument("file")
+@scenario_of_tour
 @click.pass_obj
-def export_tour(db: str | None, /, tour_id: int, file: str) -> None:
+def export_tour(db: str | None, /, tour_id: int, file: str, scenario: str | None) -> None:
     """Write a tour to a file.
 
     The suffix gives the format: a table (.csv, .xlsx, .parquet, .json and others), a list of
     labels (.txt) or .geojson. Any other, such as .tour, gives TSPLIB.
     """
-    ptsp_sql.export_tour(tour_id, file, db=db)
+    ptsp_sql.export_tour(tour_id, file, scenario=scenario, db=db)
 
 
 @click.command("instance")

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import ptsp_sql
-from ptsp_sql._cli.options import object_format, pairs, reads_files, stacked
+from ptsp_sql._cli.options import end_options, object_format, pairs, reads_files, stacked
 from ptsp_sql._cli.printing import fields_of, print_fields
 
 _generator_options = stacked(
@@ -49,6 +49,7 @@ def generate(db: str | None, /, n: int | None, format: str, **given: Any) -> Non
 @click.argument("instance")
 @click.argument("kind")
 @click.option("--depot", metavar="LABEL", help="In place of the instance's own.")
+@end_options
 @_generator_options
 @reads_files()
 @click.pass_obj

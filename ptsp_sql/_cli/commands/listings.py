@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import ptsp_sql
-from ptsp_sql._cli.options import object_format, prints_table
+from ptsp_sql._cli.options import object_format, prints_table, scenario_of_tour
 from ptsp_sql._cli.printing import print_fields
 
 if TYPE_CHECKING:
@@ -56,10 +56,11 @@ def show_scenario(db: str | None, instance: str, scenario: str) -> "pl.DataFrame
 
 @click.command("tour")
 @click.argument("tour_id", type=int)
+@scenario_of_tour
 @prints_table
-def show_tour(db: str | None, tour_id: int) -> "pl.DataFrame":
+def show_tour(db: str | None, tour_id: int, scenario: str | None) -> "pl.DataFrame":
     """Show a tour's stops in order."""
-    return ptsp_sql.get_tour(tour_id, db=db)
+    return ptsp_sql.get_tour(tour_id, scenario=scenario, db=db)
 
 
 @click.command("run")

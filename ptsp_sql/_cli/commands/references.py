@@ -6,7 +6,13 @@ import click
 
 import ptsp_sql
 from ptsp_sql._cli.commands.runs import asks_first, confirm
-from ptsp_sql._cli.options import instance_options, prints_table, reads_files, scenario_options
+from ptsp_sql._cli.options import (
+    end_options,
+    instance_options,
+    prints_table,
+    reads_files,
+    scenario_options,
+)
 from ptsp_sql._cli.printing import emit
 
 
@@ -27,6 +33,7 @@ from ptsp_sql._cli.printing import emit
 @click.option("--instance", metavar="I", help="A stored name, or a file.")
 @scenario_options
 @instance_options
+@end_options
 @reads_files()
 @prints_table
 def import_(db: str | None, table: str | None, **given: Any) -> Any:

@@ -9,6 +9,7 @@ import click
 import ptsp_sql
 from ptsp_sql._cli.options import (
     Command,
+    end_options,
     instance_options,
     object_format,
     pairs,
@@ -119,6 +120,7 @@ def delete(db: str | None, /, runs: "ptsp_sql.Runs", yes: bool) -> None:
 @click.option("--instance", metavar="I", help="A stored name, or a file.")
 @scenario_options
 @instance_options
+@end_options
 @click.option("--algorithm", metavar="A", help="The other solver's name.")
 @click.option(
     "--set",

@@ -20,9 +20,11 @@ from ptsp_sql._model.text import json_text, printable
 _ROUNDED = {Metric.EUCLIDEAN: "EUC", Metric.MANHATTAN: "MAN"}
 
 
-def tour_text(data: InstanceData, tour: Positions) -> str:
+def tour_text(data: InstanceData, tour: Positions, *, closed: bool = True) -> str:
     numbers = node_numbers(data.labels)
     head = [f"NAME : {printable(data.name)}", "TYPE : TOUR", f"DIMENSION : {len(tour)}"]
+    if not closed:
+        head.append("COMMENT : The route ends at its last node, and does not return to the first.")
     own = set(data.labels) == set(numbered(len(tour)))
     notes = [] if own else _notes("label", data.labels)
     return "\n".join([*head, *notes, "TOUR_SECTION", *map(str, numbers[tour]), "-1", "EOF", ""])

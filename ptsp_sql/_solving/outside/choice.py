@@ -31,7 +31,9 @@ def choose(given: AlgorithmLike, kind: Kind, folder: Path, name: str | None = No
     if isinstance(given, list | tuple):
         program = Program.of(given, folder)
         words = [word for word in program.command if word != "{python}"]
-        return Method(Algorithm.of(program, name or Path(words[0]).name, kind), program.code)
+        algorithm = Algorithm.of(program, name or Path(words[0]).name, kind)
+        # A TSPLIB file has no way to tell a program that the route ends elsewhere.
+        return Method(replace(algorithm, needs_round_trip=True), program.code)
     if isinstance(given, str):
         algorithm = find_algorithm(given, kind)
     elif isinstance(given, Algorithm):

@@ -43,7 +43,23 @@ def find_scenario(session: Session, instance_id: int | None, name: str | int) ->
 def load_scenario(session: Session, instance: str, name: str | int) -> ScenarioRecord:
     """A scenario, by name or id, of the instance with the given fingerprint."""
     instance_id = session.value("instances.by_fingerprint", fingerprint=instance)
-    scenario_id = find_scenario(session, instance_id, name)
+    return scenario_record(session, find_scenario(session, instance_id, name))
+
+
+def scenario_of_tour(
+    session: Session, instance_id: int, tour_id: int | str, name: str | int | None
+) -> int | None:
+    """The id of the scenario with that name, and by default of the one that a tour was made for.
+
+    A tour is only an order, and it takes a scenario to say where its days start and end.
+    """
+    if name is not None:
+        return find_scenario(session, instance_id, name)
+    found: int | None = session.value("scenarios.of_tour", tour_id=as_id(tour_id))
+    return found
+
+
+def scenario_record(session: Session, scenario_id: int) -> ScenarioRecord:
     row = session.frame("scenarios.load", scenario_id=scenario_id)
     return ScenarioRecord(
         row["name"][0],

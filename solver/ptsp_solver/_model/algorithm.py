@@ -31,6 +31,8 @@ class Algorithm:
     needs_coordinates: bool = False
     needs_symmetry: bool = False
     max_nodes: int | None = None
+    needs_round_trip: bool = field(default=False, kw_only=True)
+    """It takes no problem with an end, and no open one."""
     _untyped: Untyped = field(default=Untyped(), repr=False)
 
     @staticmethod
@@ -76,10 +78,11 @@ class Algorithm:
             raise SolverError(f"{self.name} builds its own tour, so it takes no start")
         if self.needs_coordinates and problem.coordinates is None:
             raise SolverError(f"{self.name} needs coordinates, and this instance is a matrix")
-        if self.needs_symmetry and not problem.round_trip:
-            raise SolverError(
-                f"{self.name} needs symmetric distances, so it takes no end and no open route"
+        if (self.needs_round_trip or self.needs_symmetry) and not problem.round_trip:
+            need = (
+                "plans only round trips" if self.needs_round_trip else "needs symmetric distances"
             )
+            raise SolverError(f"{self.name} {need}, so it takes no end and no open route")
         if self.needs_symmetry and not problem.symmetric:
             raise SolverError(f"{self.name} needs symmetric distances")
         if self.max_nodes is not None and problem.n > self.max_nodes:
