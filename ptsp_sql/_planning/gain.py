@@ -21,6 +21,7 @@ from ptsp_sql._solving.arguments import (
     Probabilities,
     ScenarioLike,
     TourLike,
+    resolve_tour,
     solver_errors,
 )
 from ptsp_sql._solving.setting import Setting
@@ -85,15 +86,17 @@ def gain(
     plan = resolve_plan(db, inputs, tour)
     if plan.scenario is None:
         raise PtspError("a gain depends on the probabilities; give --scenario or -p")
-    if plan.standing:
+    if plan.standing and tour is None:
         note(f"the planned tour is {tour_in_words(plan.tour_id, True)}; --tour names another")
     setting = Setting(plan.instance, plan.scenario)
     plain = Setting(plan.instance, plan.scenario_of(1.0))
     problem, tours, run = setting.problem, {"planned": plan.tour}, None
-    for name, given in {"current": current, "shortest": shortest}.items():
-        if given is not None:
-            tours[name] = plan.other_tour(db, given, options)
-    if shortest is None:
+    if current is not None:
+        tours["current"] = plan.other_tour(db, current, options)
+    if shortest is not None:
+        # Carried over from another list, it would no longer be the shortest.
+        tours["shortest"] = resolve_tour(db, plan.instance, shortest, options, *plan.ends[:2])
+    else:
         started_at = now()
         search = Configuration(
             ptsp_solver.find_algorithm("auto"), None, {}, Budget(time_limit, iterations)

@@ -3,10 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from ptsp_sql._formats.tables.labels import Positions
 from ptsp_sql._formats.tables.numbers import Floats
+from ptsp_sql._model.instance import InstanceData
+from ptsp_sql._store.access import reading, writing
+from ptsp_sql._store.database.location import Db, store_path
 
 
 class Ends(NamedTuple):
@@ -65,6 +69,26 @@ def driven_legs(
     if end is not None:
         target[lasts[origin[lasts] != depot]] = end
     return Legs(day, origin, target)
+
+
+def leg_lengths(db: Db, data: InstanceData, legs: Legs) -> Floats:
+    """Coordinates are measured by the store's own macro, so a route needs no compiled kernel."""
+    if data.matrix is not None:
+        return data.matrix[legs.origin, legs.target]
+    assert data.coordinates is not None
+    n, axes = len(data.labels), dict(zip("xyz", data.coordinates.T, strict=False))
+    # Most legs recur on many days.
+    pairs, which = np.unique(legs.origin * n + legs.target, return_inverse=True)
+    origin, target = np.divmod(pairs, n)
+    columns = {
+        f"{axis}{end}": axes[axis][nodes] if axis in axes else np.zeros(len(nodes))
+        for end, nodes in ((1, origin), (2, target))
+        for axis in "xyz"
+    }
+    with reading(db) if store_path(db).exists() else writing(db) as session:
+        session.stage("incoming_legs", pl.DataFrame(columns).with_row_index("leg"))
+        lengths = session.frame("planning.leg_lengths", metric=data.metric.value)["length"]
+    return np.where(origin == target, 0.0, lengths.to_numpy())[which]
 
 
 def independent_visits(p: Floats, depot: int | None, days: int) -> Visits:

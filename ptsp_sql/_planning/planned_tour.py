@@ -7,13 +7,12 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from ptsp_sql._formats.files.options import ReadOptions
-from ptsp_sql._formats.tables.numbers import Floats
-from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.errors import InputError, PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.notes import muted, note
 from ptsp_sql._model.scenario import ScenarioRecord, checked_end
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._planning.legs import Ends, Legs
+from ptsp_sql._planning.legs import Ends
 from ptsp_sql._planning.stored_choice import stored_choice
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -25,9 +24,13 @@ from ptsp_sql._solving.arguments import (
     stored_tour_id,
     varied_scenario,
 )
+from ptsp_sql._solving.carrying.carried import carry
+from ptsp_sql._solving.carrying.start import resolve_start
 from ptsp_sql._solving.given_instance import resolve_instance
-from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._solving.setting import Setting
+from ptsp_sql._solving.stored_tours import find_standing, is_standing
+from ptsp_sql._store.access import reading
+from ptsp_sql._store.database.location import Db
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +46,12 @@ class PlannedTour:
 
     def scenario_of(self, p: ArrayLike) -> ScenarioRecord:
         """Other probabilities, for days that start and end alike."""
-        depot, end, open = self.ends
-        return ScenarioRecord.of(self.instance.data, p, depot, end=end, open=open)
+        return _scenario(self.instance.data, p, self.ends)
 
     def other_tour(self, db: Db, given: TourLike, options: ReadOptions) -> Tour:
         """A tour to compare with, such as the route in use."""
-        return _tour(db, self.instance, self.scenario, self.ends, given, options)
+        setting = Setting(self.instance, self.scenario or self.scenario_of(1.0))
+        return _fitted(db, setting, given, options)
 
     def with_unit(self, table: pl.DataFrame) -> pl.DataFrame:
         """A table of lengths, with their unit last if that is known."""
@@ -78,7 +81,7 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
     data, standing, has_ending = record.data, False, inputs.end is not None or inputs.open
     # The scenario with its own ending: a tour that was planned for it serves other endings too.
     as_planned = replace(inputs, end=None, open=False)
-    base = chosen = scenario_id = None
+    base = chosen = scenario_id = order = None
     if inputs.p is not None or inputs.scenario is not None:
         chosen = resolve_scenario(db, record, inputs)
     if tour is None:
@@ -87,6 +90,10 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
                 base = resolve_scenario(db, record, as_planned)
         end = end_position(data, inputs.end)
         tour, scenario_id, standing = stored_choice(db, record, chosen, base, end, inputs.open)
+        order = resolve_tour(db, record, tour, inputs.options)
+    elif is_standing(tour):
+        marked = find_standing(db, record, chosen)
+        tour, scenario_id, standing = marked.tour_id, marked.scenario_id, True
     tour_id = stored_tour_id(tour)
     if scenario_id is None and chosen is None and tour_id is not None:
         with reading(db) as session:
@@ -102,7 +109,9 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
     elif chosen is None and data.probabilities is not None:
         chosen = resolve_scenario(db, record, inputs)
     ends = Ends(chosen.depot, chosen.end, chosen.open) if chosen else given_ends(data, inputs)
-    order = _tour(db, record, chosen, ends, tour, inputs.options)
+    if order is None:
+        setting = Setting(record, chosen or _scenario(data, 1.0, ends))
+        order = _fitted(db, setting, tour, inputs.options)
     return PlannedTour(record, chosen, ends, order, tour_id, standing)
 
 
@@ -110,32 +119,28 @@ def tour_in_words(tour_id: int | None, standing: bool) -> str:
     return "the given tour" if tour_id is None else f"{'the standing ' * standing}tour {tour_id}"
 
 
-def leg_lengths(db: Db, data: InstanceData, legs: Legs) -> Floats:
-    """Coordinates are measured by the store's own macro, so a route needs no compiled kernel."""
-    if data.matrix is not None:
-        return data.matrix[legs.origin, legs.target]
-    assert data.coordinates is not None
-    n, axes = len(data.labels), dict(zip("xyz", data.coordinates.T, strict=False))
-    # Most legs recur on many days.
-    pairs, which = np.unique(legs.origin * n + legs.target, return_inverse=True)
-    origin, target = np.divmod(pairs, n)
-    columns = {
-        f"{axis}{end}": axes[axis][nodes] if axis in axes else np.zeros(len(nodes))
-        for end, nodes in ((1, origin), (2, target))
-        for axis in "xyz"
-    }
-    with reading(db) if store_path(db).exists() else writing(db) as session:
-        session.stage("incoming_legs", pl.DataFrame(columns).with_row_index("leg"))
-        lengths = session.frame("planning.leg_lengths", metric=data.metric.value)["length"]
-    return np.where(origin == target, 0.0, lengths.to_numpy())[which]
+def _scenario(data: InstanceData, p: ArrayLike, ends: Ends) -> ScenarioRecord:
+    return ScenarioRecord.of(data, p, ends.depot, end=ends.end, open=ends.open)
 
 
-def _tour(
-    db: Db,
-    record: InstanceRecord,
-    scenario: ScenarioRecord | None,
-    ends: Ends,
-    given: TourLike,
-    options: ReadOptions,
-) -> Tour:
-    return resolve_tour(db, record, given, options, ends.depot)
+def _fitted(db: Db, setting: Setting, given: TourLike, options: ReadOptions) -> Tour:
+    """A given tour on today's list. One of an earlier list is carried over, with a note."""
+    try:
+        kept = resolve_start(db, setting, given, options, is_meant=False)
+    except PtspError as error:
+        # Only `solve` has that option.
+        way = "give it to `ptsp solve` with --start and --max-moves 0"
+        if isinstance(error, InputError):
+            cause = error.cause.replace("give --max-moves", way)
+            raise InputError(error.source, cause, error.place) from None
+        if "give --max-moves" in str(error):
+            raise PtspError(str(error).replace("give --max-moves", way)) from None
+        raise
+    if kept.is_whole:
+        # Only the depot and the end can be missing, and the place of the end makes no difference.
+        nodes = np.arange(len(setting.instance.data.labels))
+        return np.append(np.setdiff1d(nodes, kept.order), kept.order)
+    carried = carry(setting, kept)
+    if carried.outcome.interrupted:
+        raise KeyboardInterrupt
+    return carried.tour

@@ -11,13 +11,26 @@ WHERE instances.fingerprint = $fingerprint
 ORDER BY scenario_id;
 
 -- name: scenario_of_tour
--- The scenario for which a tour of this instance was last found. A plain TSP comes after any other.
-SELECT scenario_id
-FROM runs
-JOIN scenarios USING (scenario_id)
-JOIN instances ON instances.instance_id = runs.instance_id
-WHERE tour_id = $tour_id AND instances.fingerprint = $fingerprint
-ORDER BY coalesce(p = 1, false), run_id DESC
+-- The scenario for which a tour of this instance stands, or else was last found. A plain TSP comes
+-- after any other. For a tour of another revision, it is this revision's scenario of that name.
+WITH served AS (
+    SELECT scenario_id, true AS is_standing, 0 AS run_id FROM standing_tours WHERE tour_id = $tour_id
+    UNION ALL
+    SELECT scenario_id, false, run_id FROM runs WHERE tour_id = $tour_id
+),
+revisions_of_list AS (
+    SELECT one.instance_id, other.instance_id AS other_id
+    FROM instance_revisions AS one
+    JOIN instance_revisions AS other USING (list_name)
+)
+SELECT own.scenario_id
+FROM served
+JOIN scenarios AS theirs ON theirs.scenario_id = served.scenario_id
+JOIN scenarios AS own ON own.name = theirs.name
+JOIN instances ON instances.instance_id = own.instance_id
+LEFT JOIN revisions_of_list AS r ON r.instance_id = own.instance_id AND r.other_id = theirs.instance_id
+WHERE instances.fingerprint = $fingerprint AND (own.instance_id = theirs.instance_id OR r.other_id IS NOT NULL)
+ORDER BY is_standing DESC, coalesce(own.p = 1, false), run_id DESC
 LIMIT 1;
 
 -- name: leg_lengths

@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 import ptsp_sql
@@ -25,6 +26,22 @@ def planned(_planned_store, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="session")
+def _line_store(tmp_path_factory, _empty_store):
+    db = shutil.copy(_empty_store, tmp_path_factory.mktemp("line"))
+    columns = {"id": list("HABC"), "x": [0, 10, 20, 40], "y": 0, "depot": ["yes", "", "", ""]}
+    columns |= {"note": [None, "gate", None, None], "Unloading (min)": [30.0, 4.0, None, 12.5]}
+    ptsp_sql.import_instance(pl.DataFrame(columns), name="line", unit="km", db=db)
+    return db
+
+
+@pytest.fixture
+def line(_line_store, tmp_path):
+    """Stored as `line`: a depot H, and A, B and C at 10, 20 and 40 km. The value gives a tour."""
+    shutil.copy(_line_store, tmp_path / "ptsp.duckdb")
+    return {"tour": list("ABC")}
 
 
 @pytest.fixture(scope="session")

@@ -59,11 +59,10 @@ def sheet_text(day: Itinerary) -> str:
 
 def _row(stop: Stop, place: list[float], has_times: bool) -> str:
     role = stop.role and f' <span class="role">{stop.role}</span>'
-    lines = [f'<p class="label">{_text(stop.label)}{role}</p>']
-    lines += [_fields(order, "order") for order in stop.orders]
+    lines = [*(_fields(order, "order") for order in stop.orders), _fields(stop.details, "details")]
     cells = {
         "number": f"<span>{stop.position}</span>",
-        "stop": "".join([*lines, _fields(stop.details, "details")]),
+        "stop": f'<p class="label">{_text(stop.label)}{role}</p><div>{"".join(lines)}</div>',
     }
     if has_times:
         service = stop.service and f" <small>stay {stop.service}</small>"
@@ -88,7 +87,7 @@ def _links(lon: float, lat: float) -> str:
 
 
 def _fields(fields: Fields, kind: str) -> str:
-    pairs = (f"<span><i>{_text(name)}</i> {_text(value)}</span>" for name, value in fields)
+    pairs = (f"<span><i>{_text(name)}:</i> {_text(value)}</span>" for name, value in fields)
     return f'<p class="{kind}">{" ".join(pairs)}</p>' if fields else ""
 
 

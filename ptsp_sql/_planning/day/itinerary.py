@@ -49,6 +49,7 @@ def _stop(table: StopTable, k: int, row: dict[str, Any]) -> Stop:
     # The day's columns stand out, so one that both lists have is shown among them.
     of_the_day = table.own.names.values() if row["label"] in table.own.cells else ()
     details = [(name, _text(row[name])) for name in table.listed if name not in of_the_day]
+    hidden = [n for n, new in table.own.names.items() if new in table.axes or table.is_service(n)]
     service = times.service[k] if times else 0
     return Stop(
         position=row["position"],
@@ -58,8 +59,8 @@ def _stop(table: StopTable, k: int, row: dict[str, Any]) -> Stop:
         total=scale.text(row["total"]) if k else "",
         arrival=row["arrival"] if times and times.departure else "",
         service=f"{round(service / 60, 1):g} min" if service else "",
-        orders=[] if role == "Return" else table.own.lines(row["label"], without=table.axes),
-        details=[(name, text) for name, text in details if text],
+        orders=[] if role == "Return" else table.own.lines(row["label"], without=hidden),
+        details=[(name, text) for name, text in details if text and not table.is_service(name)],
     )
 
 

@@ -69,7 +69,7 @@ class OwnColumns:
 
     def lines(self, label: str, without: Sequence[str]) -> list[Fields]:
         """What all of a customer's rows share, and then a line for each of them."""
-        own = {n: c for n, c in self.cells.get(label, {}).items() if self.names[n] not in without}
+        own = {n: c for n, c in self.cells.get(label, {}).items() if n not in without}
         shared = [(name, cells[0]) for name, cells in own.items() if len(cells) == 1]
         several = {name: cells for name, cells in own.items() if len(cells) > 1}
         rows = (list(zip(several, row, strict=True)) for row in zip(*several.values(), strict=True))

@@ -25,9 +25,9 @@ from ptsp_sql._planning.day.own_columns import without_earlier_figures
 from ptsp_sql._planning.day.result import Route, format_of, write_route
 from ptsp_sql._planning.day.stop_table import StopTable, Times
 from ptsp_sql._planning.histories.history import described
-from ptsp_sql._planning.legs import Ends, Visits, driven_legs
+from ptsp_sql._planning.legs import Ends, Visits, driven_legs, leg_lengths
 from ptsp_sql._planning.period import DateLike, as_date, day_number
-from ptsp_sql._planning.planned_tour import leg_lengths, resolve_plan
+from ptsp_sql._planning.planned_tour import resolve_plan
 from ptsp_sql._planning.timing import Timing
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -113,7 +113,7 @@ def route(
     times = None
     if timing is not None:
         service = _service(timing, source, rows, nodes, ordered)
-        times = Times.of(legs * timing.pace, service, departure)
+        times = Times.of(legs * timing.pace, service, departure, service_column)
     day = departure.date if departure else day
     table = StopTable.of(data, ends, nodes, legs, times, day, source, rows)
     result = Route(

@@ -10,6 +10,7 @@ import polars as pl
 
 from ptsp_sql._formats.exports import node_columns
 from ptsp_sql._formats.orders import OrderRows
+from ptsp_sql._formats.tables.headers import normal
 from ptsp_sql._formats.tables.labels import Positions
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._formats.writers.figures import Scale, fixed
@@ -31,13 +32,17 @@ class Times(NamedTuple):
     elapsed: Floats
     """From the departure to the arrival."""
     departure: Departure | None
+    column: str | None
+    """The column of service times, as the user named it."""
 
     @classmethod
-    def of(cls, driving: Floats, service: Floats, departure: Departure | None) -> "Times":
+    def of(
+        cls, driving: Floats, service: Floats, departure: Departure | None, column: str | None
+    ) -> "Times":
         elapsed = np.cumsum(driving + service) - service
         if elapsed.max(initial=0) > _LONGEST:
             raise PtspError("the route would take a century; check its legs and their --unit")
-        return cls(service, elapsed, departure)
+        return cls(service, elapsed, departure, column)
 
     @property
     def duration(self) -> float:
@@ -109,6 +114,11 @@ class StopTable:
     def length(self) -> float:
         return float(self.frame["total"][-1]) if len(self.nodes) else 0.0
 
+    def is_service(self, name: str) -> bool:
+        """Whether a column only repeats the service times, which people need to read once."""
+        column = self.times.column if self.times else None
+        return column is not None and normal(name) == normal(column)
+
     @cached_property
     def scale(self) -> Scale:
         return Scale.of(self.legs, self.data.unit)
@@ -126,10 +136,10 @@ class StopTable:
             if (service := self.times.service / 60).any():
                 decimals = int((service % 1).any())
                 columns.append(("service (min)", [fixed(v, decimals) for v in service]))
-        shown = {*self.axes, *self.listed, "service_minutes" if self.times else ""}
-        columns += [(name, frame[name]) for name in self.own.names.values() if name not in shown]
+        own = [new for name, new in self.own.names.items() if not self.is_service(name)]
+        columns += [(name, frame[name]) for name in own if name not in self.axes + self.listed]
         columns += [(n, frame[n].round(6) if self.data.geographic else frame[n]) for n in self.axes]
-        columns += [(name, frame[name]) for name in self.listed]
+        columns += [(name, frame[name]) for name in self.listed if not self.is_service(name)]
         return [name for name, _ in columns], list(zip(*(c for _, c in columns), strict=True))
 
 

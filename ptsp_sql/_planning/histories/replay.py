@@ -15,9 +15,9 @@ from ptsp_sql._formats.tables.sources import Source, source_name
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.histories.history import build_history
 from ptsp_sql._planning.histories.shifts import Shifts
-from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits
+from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits, leg_lengths
 from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
-from ptsp_sql._planning.planned_tour import PlannedTour, leg_lengths, resolve_plan
+from ptsp_sql._planning.planned_tour import PlannedTour, resolve_plan
 from ptsp_sql._planning.timing import Timing, duration
 from ptsp_sql._solving.arguments import (
     Inputs,
