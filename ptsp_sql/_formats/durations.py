@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from typing import TypeAlias
 
 from ptsp_sql._formats.files.messages import shown
@@ -16,7 +17,7 @@ _WORDS = {
 }
 _CLOCKS = {"h:mm": 60, "hh:mm": 60, "m:ss": 1, "mm:ss": 1}
 """The forms of a duration with one colon, and the seconds that the part after it counts."""
-_NUMBER = r"\d*[.,]?\d+|\d+\."
+_NUMBER = r"\d*[.,]?\d+(?:e[-+]\d\d)?|\d+\."
 _SPELT = re.compile(
     "(?:pt)?" + "".join(rf"(?:({_NUMBER}) ?(?:{words})\.?,? ?)?" for words in _WORDS.values())
 )
@@ -34,7 +35,10 @@ class NoUnitError(ValueError):
 
 def unit_in(header: str) -> str | None:
     """The unit with which a header ends, as in 'Service (min)', 'service_s' or 'stopMinutes'."""
-    words = re.findall(r"[a-z:']+", re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    # In 'minute(s)' and 'hr(s)', the s is a plural.
+    spaced = re.sub(r"(?i)(min|minute|hr|hour)\(s\)", r"\1", spaced)
+    words = re.findall(r"(?:[^\W\d_]|[:'’])+", spaced.lower().rstrip(": "))
     last = words[-1] if words else ""
     is_unit = last in _CLOCKS or any(re.fullmatch(each, last) for each in _WORDS.values())
     return last if is_unit else None
@@ -42,7 +46,7 @@ def unit_in(header: str) -> str | None:
 
 def seconds_in(text: str, unit: str | None = None, decimal: str | None = None) -> float:
     """A duration in seconds, or a ValueError that says why not. `unit` serves a bare number."""
-    plain = " ".join(text[:60].lower().split())
+    plain = " ".join(unicodedata.normalize("NFKC", text[:60]).lower().split())
     if re.fullmatch(_NUMBER, plain):
         if not re.search("[1-9]", plain):
             return 0.0

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,7 +103,7 @@ class Timing:
     def _among(self, names: list[str]) -> str | None:
         if self.column is None or self.column in names:
             return self.column
-        return next((name for name in names if normal(name) == normal(self.column)), None)
+        return next((name for name in names if is_same_header(name, self.column)), None)
 
     def _parsed(self, source: str, name: str, cells: pl.Series, labels: pl.Series) -> Floats:
         """NaN stands for an empty cell."""
@@ -120,6 +121,11 @@ class Timing:
                 place = f"customer {shown(labels.filter(cells == text)[0])}, column {shown(name)}"
                 raise InputError(source, cause, place) from None
         return cells.replace_strict(seconds, default=None, return_dtype=pl.Float64).to_numpy()
+
+
+def is_same_header(one: str, other: str) -> bool:
+    """Case, punctuation and a unit in brackets make no difference."""
+    return len({normal(unicodedata.normalize("NFKC", name)) for name in (one, other)}) == 1
 
 
 def duration(given: DurationLike, option: str, unit: str | None = None) -> float:

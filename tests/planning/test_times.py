@@ -31,6 +31,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::ptsp_sql.PtspWarning")
         ("0", "", 0),
         ("2,5", "Service [min]", 150),
         ("90", "service_s", 90),
+        ("２．５", "service （min）", 150),
+        ("2.5E+00", "Minute(s)", 150),
         ("2", "stopMinutes", 120),
         ("0:05", "Service (h:mm)", 300),
         ("5:30", "Service (mm:ss)", 330),

@@ -10,7 +10,6 @@ import polars as pl
 
 from ptsp_sql._formats.exports import node_columns
 from ptsp_sql._formats.orders import OrderRows
-from ptsp_sql._formats.tables.headers import normal
 from ptsp_sql._formats.tables.labels import Positions
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._formats.writers.figures import Scale, fixed
@@ -20,6 +19,7 @@ from ptsp_sql._model.text import distinct_names
 from ptsp_sql._planning.day.clock import Departure
 from ptsp_sql._planning.day.own_columns import OwnColumns
 from ptsp_sql._planning.legs import Ends
+from ptsp_sql._planning.timing import is_same_header
 
 _LONGEST = 3e9
 """In seconds, about a century. Such a route has a matrix's placeholder for "no road" in it."""
@@ -117,7 +117,7 @@ class StopTable:
     def is_service(self, name: str) -> bool:
         """Whether a column only repeats the service times, which people need to read once."""
         column = self.times.column if self.times else None
-        return column is not None and normal(name) == normal(column)
+        return column is not None and is_same_header(name, column)
 
     @cached_property
     def scale(self) -> Scale:
