@@ -12,9 +12,9 @@ from ptsp_sql._solving.arguments import (
     Probabilities,
     ScenarioLike,
     TourLike,
-    resolve_tour,
     solver_errors,
 )
+from ptsp_sql._solving.carrying.start import evaluated_tour
 from ptsp_sql._solving.setting import resolve_setting
 from ptsp_sql._store.access import require_store
 from ptsp_sql._store.database.location import Db
@@ -81,7 +81,8 @@ def evaluate(
 
     Args:
         tour: A stored tour's id, "standing", a file, or a list of labels. The last two may leave
-            out the depot and the end.
+            out the depot and the end. A stored tour of a revision with other customers is carried
+            over first, as by `solve` with `max_moves=0`.
         method: "exact", "depth", "sample" or "enumerate". By default it is the one that
             `depth` or `samples` implies, and else "exact".
         depth: Count only the arcs that skip at most this many nodes.
@@ -95,8 +96,7 @@ def evaluate(
     )
     setting = resolve_setting(db, inputs, tour)
     problem = setting.problem
-    given = resolve_tour(db, setting.instance, tour, options, scenario=setting.scenario)
-    order = problem.checked_tour(given)
+    order = evaluated_tour(db, setting, tour, options)
     exact, length = ptsp_solver.objective(problem, order), ptsp_solver.tour_length(problem, order)
     value, interval = exact, None
     if method == "depth":

@@ -8,8 +8,9 @@ from ptsp_sql._formats.files.messages import listed, shown
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.labels import check_distinct, numbered
 from ptsp_sql._formats.tours.reader import read_stops, whole_tour
-from ptsp_sql._model.configuration import Monitor
+from ptsp_sql._model.configuration import UNWATCHED, Monitor
 from ptsp_sql._model.errors import InputError
+from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.arguments import TourLike, require_scenarios, resolve_tour
@@ -49,6 +50,19 @@ def starting_tour(
     return setting.problem.checked_tour([*first, *kept.order.tolist(), *last])
 
 
+def evaluated_tour(db: Db, setting: Setting, given: TourLike, options: ReadOptions) -> Tour:
+    """The tour just as it is given, unless it is of a revision with other customers.
+
+    A file must fit: its value would otherwise be that of a tour which the file doesn't hold.
+    """
+    record, scenario = setting.instance, setting.scenario
+    if (tour_id := named_tour_id(db, record, given, scenario)) is not None:
+        stops, _, is_revision = _stored(db, setting, tour_id)
+        if is_revision and set(stops) != set(record.data.labels):
+            return starting_tour(db, setting, tour_id, options, UNWATCHED)
+    return setting.problem.checked_tour(resolve_tour(db, record, given, options, scenario=scenario))
+
+
 def resolve_start(
     db: Db, setting: Setting, given: TourLike, options: ReadOptions, *, is_meant: bool
 ) -> Kept:
@@ -81,7 +95,8 @@ def _from_labels(
     # The depot is in every list of a firm, so it is no sign that a tour belongs to this one.
     shared = len(set(kept.order.tolist()) - {scenario.depot, scenario.end})
     is_strange = not stops or shared < len(kept.left)
-    is_doubtful = shared < len(kept.joined) or (_only_count(stops) and _only_count(labels))
+    is_doubtful = shared <= max(len(kept.joined), len(kept.left))
+    is_doubtful |= _only_count(stops) and _only_count(labels)
     if not kept.is_whole and (is_strange or (is_doubtful and not is_meant)):
         try:
             whole_tour(found, labels, scenario.depot, scenario.end)
@@ -92,15 +107,21 @@ def _from_labels(
     return found.source, kept
 
 
-def _from_store(db: Db, setting: Setting, tour_id: int, is_meant: bool) -> Kept:
-    record, new = setting.instance, setting.instance.data
+def _stored(db: Db, setting: Setting, tour_id: int) -> tuple[list[str], InstanceData, bool]:
+    """A tour's labels, its instance, and whether that is the setting's list, in any revision."""
+    record = setting.instance
     with reading(db) as session:
         instance_id, tour = load_tour(session, tour_id)
         ids = {"instance_id": instance_id, "fingerprint": record.fingerprint}
         is_own = session.value("instances.by_fingerprint", **ids) == instance_id
         is_revision = is_own or session.value("tours.are_revisions", **ids)
-        old = new if is_own else load_instance(session, instance_id).data
-    stops, listed_now = [old.labels[position] for position in tour.tolist()], set(new.labels)
+        old = record.data if is_own else load_instance(session, instance_id).data
+    return [old.labels[position] for position in tour.tolist()], old, is_revision
+
+
+def _from_store(db: Db, setting: Setting, tour_id: int, is_meant: bool) -> Kept:
+    stops, old, is_revision = _stored(db, setting, tour_id)
+    new, listed_now = setting.instance.data, set(setting.instance.data.labels)
     if not is_revision:
         if set(stops) == listed_now:
             # The same labels under another metric, or on other places: any order of them serves.
