@@ -1,6 +1,6 @@
 """A carried tour, with its changes and its record as a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, TypedDict
 
@@ -113,4 +113,7 @@ def carry(
 
     started_at, unmoved = now(), search(0)
     outcome = unmoved if max_moves == 0 or unmoved.interrupted else search(max_moves)
+    if outcome.objective > unmoved.objective:
+        # The second search was cut short, and making no move is within any limit.
+        outcome = replace(unmoved, parameters=outcome.parameters, interrupted=outcome.interrupted)
     return Carried(setting, kept, outcome, unmoved, started_at)
