@@ -5,12 +5,14 @@ from typing import Any
 import polars as pl
 
 from ptsp_sql._model.errors import PtspError
+from ptsp_sql._model.text import printable
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.experiments import find_experiment
 from ptsp_sql._store.records.instances import find_instance
 from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.revisions import recorded_history
 from ptsp_sql._store.records.runs import load_run
 from ptsp_sql._store.records.scenarios import find_scenario, scenario_of_tour, scenario_record
 from ptsp_sql._store.records.tours import load_tour
@@ -45,6 +47,26 @@ def list_runs(
         return session.frame(
             "listings.runs", instance_id=instance_id, experiment=experiment, last=last
         )
+
+
+def list_revisions(instance: str | int | None = None, *, db: Db = None) -> pl.DataFrame:
+    """The revisions of one list or of all, with the numbers of customers who changed."""
+    with reading(db) as session:
+        name = None if instance is None else _list_of(session, instance)[0]
+        return session.frame("listings.revisions", list_name=name)
+
+
+def list_standing(instance: str | int | None = None, *, db: Db = None) -> pl.DataFrame:
+    """The standing tours, each with its expected length and the best that is stored."""
+    with reading(db) as session:
+        return session.frame("listings.standing", instance_id=_optional(session, instance))
+
+
+def get_changes(instance: str | int, *, db: Db = None) -> pl.DataFrame:
+    """Who joined, left or moved: in all revisions of a list, or in one such as NAME@2."""
+    with reading(db) as session:
+        name, revision = _list_of(session, instance)
+        return session.frame("listings.changes", list_name=name, revision=revision)
 
 
 def get_nodes(instance: str | int, *, db: Db = None) -> pl.DataFrame:
@@ -88,3 +110,13 @@ def get_trace(run_id: int, *, db: Db = None) -> pl.DataFrame:
 
 def _optional(session: Session, instance: str | int | None) -> int | None:
     return None if instance is None else find_instance(session, instance)
+
+
+def _list_of(session: Session, instance: str | int) -> tuple[str, int | None]:
+    """The list that an instance is a revision of, and its number unless the list is named."""
+    instance_id, name = find_instance(session, instance), printable(str(instance))
+    if recorded_history(session, name):
+        return name, None
+    found = session.rows("revisions.meant", name=name)
+    found = found or session.rows("revisions.of_instance", instance_id=instance_id)
+    return found[-1][:2] if found else (name, None)

@@ -1,15 +1,14 @@
 """Looking after stored experiments and runs: status, tags and deletion."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import polars as pl
 
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.text import printable
-from ptsp_sql._store.access import reading, writing
-from ptsp_sql._store.database.location import Db, store_path
+from ptsp_sql._store.access import existing, reading
+from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.experiments import find_experiment
 from ptsp_sql._store.records.instances import find_instance
@@ -43,7 +42,7 @@ def experiment_status(name: str | None = None, *, db: Db = None) -> pl.DataFrame
 def tag_runs(runs: Runs, tag: str, *, remove: bool = False, db: Db = None) -> int:
     """Add a tag to runs, or remove it. Returns the number of runs that changed."""
     checked_name(tag)
-    with _opened(db) as session:
+    with existing(db) as session:
         _choose(session, runs)
         return int(session.value("selection.untag" if remove else "selection.tag", tag=tag))
 
@@ -53,7 +52,7 @@ def delete_runs(runs: Runs, *, dry_run: bool = False, db: Db = None) -> int:
 
     Instances, scenarios and tours stay. An experiment's file makes its deleted runs anew.
     """
-    with _opened(db, dry_run) as session:
+    with existing(db, read_only=dry_run) as session:
         count = _choose(session, runs)
         if not dry_run:
             session.run("selection.delete")
@@ -62,19 +61,12 @@ def delete_runs(runs: Runs, *, dry_run: bool = False, db: Db = None) -> int:
 
 def delete_experiment(name: str, *, db: Db = None) -> int:
     """Delete an experiment, and its runs as `delete_runs` does. Returns their number."""
-    with _opened(db) as session:
+    with existing(db) as session:
         experiment_id = find_experiment(session, name)
         count = _choose(session, Runs(experiment=name))
         session.run("selection.delete")
         session.run("experiments.delete", experiment_id=experiment_id)
         return count
-
-
-@contextmanager
-def _opened(db: Db, read_only: bool = False) -> Iterator[Session]:
-    """Reading refuses a missing store, which writing would make."""
-    with reading(db) if read_only or not store_path(db).exists() else writing(db) as session:
-        yield session
 
 
 def _choose(session: Session, runs: Runs) -> int:

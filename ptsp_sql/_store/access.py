@@ -58,6 +58,13 @@ def writing(db: Db, wait: float | None = None) -> Iterator[Session]:
 
 
 @contextmanager
+def existing(db: Db, *, read_only: bool = False) -> Iterator[Session]:
+    """For changing what is stored. Unlike `writing`, it refuses a missing store."""
+    with reading(db) if read_only or not store_path(db).exists() else writing(db) as session:
+        yield session
+
+
+@contextmanager
 def exclusive(db: Db, wait: float | None = None) -> Iterator[Session]:
     """A writable session on a store that is made or upgraded as needed."""
     path = store_path(db)

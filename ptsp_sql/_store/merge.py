@@ -10,6 +10,7 @@ from ptsp_sql._model.notes import note
 from ptsp_sql._store.copies import up_to_date
 from ptsp_sql._store.database.attachment import attached, is_interruption
 from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.merged_histories import merge_histories
 from ptsp_sql._store.records.names import new_instance_name, new_scenario_name
 
 
@@ -43,12 +44,18 @@ def _adopt_plans(session: Session) -> None:
 
 
 def _merge_other(session: Session, is_pending: bool) -> None:
-    for other_id, name, problem, metric in session.rows("merge.new_instances"):
-        free = new_instance_name(session, name, problem, metric)
+    for row in session.rows("merge.new_instances"):
+        other_id, name, problem, metric, fingerprint, is_revision = row
+        free = fingerprint if is_revision else new_instance_name(session, name, problem, metric)
         session.run("merge.instance", other_id=other_id, name=free)
     session.run("merge.map_instances", is_pending=is_pending)
+    advanced = merge_histories(session, is_pending)
     for other_id, instance_id, name in session.rows("merge.new_scenarios"):
         free = new_scenario_name(session, instance_id, name)
         session.run("merge.scenario", other_id=other_id, instance_id=instance_id, name=free)
-    for step in ("merge.stage", "tours.add", "runs.add", "references.add", "merge.finish"):
+    for step in ("merge.stage", "tours.add", "runs.add", "references.add"):
         session.run(step)
+    for name, tours in session.rows("merge.standing", advanced=advanced):
+        theirs = ", ".join(f"tour {tour_id}" for tour_id in tours)
+        note(f"{name!r} keeps its standing tours. The other store has marked {theirs}")
+    session.run("merge.finish")

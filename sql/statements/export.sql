@@ -9,7 +9,7 @@ UNION ALL
 SELECT unnest([
     'results', 'best_runs', 'leaderboard', 'variants', 'run_gaps', 'ranks', 'standings',
     'head_to_head', 'convergence', 'tsp_gains', 'tour_stops', 'node_probabilities',
-    'retired_runs', 'scenario_references', 'reference_gaps'
+    'retired_runs', 'scenario_references', 'reference_gaps', 'revisions', 'revision_changes'
 ])
 ORDER BY name;
 

@@ -1,13 +1,13 @@
 -- name: named
 SELECT instance_id, problem, metric
 FROM instances
-WHERE name = $name OR instance_id IN (SELECT instance_id FROM instance_aliases WHERE alias = $name);
+WHERE instance_id IN (SELECT instance_id FROM instance_names WHERE name = $name);
 
 -- name: by_fingerprint
 SELECT instance_id, name FROM instances WHERE fingerprint = $fingerprint;
 
 -- name: names
-SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases;
+SELECT name FROM instance_names ORDER BY name;
 
 -- name: describe
 SELECT * FROM instances LEFT JOIN instance_units USING (instance_id) WHERE instance_id = $instance_id;

@@ -57,3 +57,33 @@ FROM tour_stops
 JOIN tour_legs USING (tour_id, position)
 WHERE tour_id = $tour_id
 ORDER BY position;
+
+-- name: revisions
+SELECT list_name, revision, instance_id, n, n_joined, n_left, n_moved,
+    (SELECT count(*) FROM runs WHERE runs.instance_id = revisions.instance_id) AS runs, revised_at
+FROM revisions
+WHERE $list_name IS NULL OR list_name = $list_name
+ORDER BY list_name, revision;
+
+-- name: changes
+SELECT revision, label, change, moved_by
+FROM revision_changes
+WHERE list_name = $list_name AND ($revision IS NULL OR revision = $revision)
+ORDER BY revision, change, label;
+
+-- name: standing
+WITH best AS (
+    SELECT scenario_id, best_stored FROM best_runs
+)
+SELECT
+    instances.name AS instance, scenarios.name AS scenario, tour_id,
+    expected_length_at(tour_id, scenario_id, NULL) AS expected_length, best_stored, unit, marked_at
+FROM standing_tours
+JOIN scenarios USING (scenario_id)
+JOIN instances USING (instance_id)
+LEFT JOIN instance_units USING (instance_id)
+LEFT JOIN best USING (scenario_id)
+-- With no instance named, older revisions are left out.
+WHERE instance_id = $instance_id OR ($instance_id IS NULL AND instances.name NOT IN (
+    SELECT list_name || '@' || revision FROM instance_revisions))
+ORDER BY instance_id, scenario_id;

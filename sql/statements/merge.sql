@@ -1,11 +1,13 @@
 -- The store to read is attached as _other.
 
 -- name: new_instances
-SELECT instance_id, name, problem, metric
+-- A revision is named after its list, once the histories are merged.
+SELECT instance_id, name, problem, metric, fingerprint, name IN (
+    SELECT unnest([list_name, list_name || '@' || revision]) FROM _other.instance_revisions)
 FROM _other.instances
 WHERE fingerprint NOT IN (SELECT fingerprint FROM instances)
 -- Free names go first, so that no renamed instance takes one of them.
-ORDER BY name IN (SELECT name FROM instances), instance_id;
+ORDER BY name IN (SELECT name FROM instance_names), instance_id;
 
 -- name: instance
 INSERT INTO instances
@@ -36,7 +38,7 @@ INSERT INTO instance_aliases
 SELECT alias, new_instance_id
 FROM _other.instance_aliases
 JOIN instance_map USING (instance_id)
-WHERE alias NOT IN (SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases);
+WHERE alias NOT IN (SELECT name FROM instance_names);
 
 MERGE INTO instance_files AS ours
 USING (
@@ -69,6 +71,12 @@ USING (SELECT new_instance_id AS instance_id, options FROM _other.import_options
 USING (instance_id)
 WHEN MATCHED AND $is_pending THEN UPDATE SET options = theirs.options
 WHEN NOT MATCHED THEN INSERT BY NAME;
+
+-- name: revisions
+SELECT list_name, revision, new_instance_id, revised_at
+FROM _other.instance_revisions
+JOIN instance_map USING (instance_id)
+ORDER BY list_name, revision;
 
 -- name: new_scenarios
 SELECT scenario_id, new_instance_id, name
@@ -143,7 +151,35 @@ LEFT JOIN tagged USING (run_id);
 CREATE OR REPLACE TEMP VIEW incoming_traces AS
 SELECT run_key, traces.* EXCLUDE (run_id) FROM _other.traces JOIN _other.runs USING (run_id);
 
+-- name: standing
+-- What our drivers get changes only with a newer revision, whose instance is among the $advanced.
+-- The result names the instances of which the other store has other standing tours.
+CREATE OR REPLACE TEMP TABLE incoming_standing AS
+SELECT new_scenario_id AS scenario_id, tours.tour_id, marked_at, instance_id
+FROM _other.standing_tours AS theirs
+JOIN scenario_map USING (scenario_id)
+JOIN incoming_tours ON arrival = theirs.tour_id
+JOIN tours USING (instance_id, fingerprint);
+
+MERGE INTO standing_tours AS ours
+USING (
+    SELECT * EXCLUDE (instance_id)
+    FROM incoming_standing
+    WHERE list_contains($advanced::INTEGER[], instance_id)
+        OR instance_id NOT IN (SELECT instance_id FROM standing_tours JOIN scenarios USING (scenario_id))
+) AS theirs USING (scenario_id)
+WHEN MATCHED THEN UPDATE SET tour_id = theirs.tour_id, marked_at = theirs.marked_at
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
+SELECT name, list(tour_id ORDER BY tour_id)
+FROM incoming_standing
+ANTI JOIN standing_tours USING (scenario_id, tour_id)
+JOIN instances USING (instance_id)
+GROUP BY name
+ORDER BY name;
+
 -- name: finish
+DROP TABLE incoming_standing;
 DROP VIEW incoming_traces;
 DROP VIEW incoming_runs;
 DROP VIEW incoming_tours;

@@ -36,4 +36,4 @@ WHERE source = $source
     AND scenario_id IN (SELECT scenario_id FROM scenarios WHERE $instance_id IS NULL OR instance_id = $instance_id);
 
 -- name: instance_names
-SELECT name FROM instances UNION ALL SELECT alias FROM instance_aliases;
+SELECT name FROM instance_names;

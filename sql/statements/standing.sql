@@ -13,3 +13,28 @@ WHEN NOT MATCHED THEN INSERT VALUES ($scenario_id, $tour_id, new.marked_at);
 
 -- name: unmark
 DELETE FROM standing_tours WHERE scenario_id = $scenario_id;
+
+-- name: likeliest_scenarios
+-- The scenarios that a tour to be marked may be meant for. With no tour given, one that is solved.
+-- A plain TSP is usually there for comparison, and comes after any other.
+WITH candidates AS (
+    SELECT
+        scenario_id, scenarios.name,
+        [
+            scenario_id IN (SELECT scenario_id FROM runs WHERE tour_id = $tour_id::INTEGER),
+            $has_tour AND scenario_id IN (SELECT scenario_id FROM standing_tours),
+            scenario_id IN (SELECT scenario_id FROM best_runs),
+            p IS DISTINCT FROM 1
+        ] AS merits
+    FROM scenarios
+    JOIN instances USING (instance_id)
+    WHERE instances.fingerprint = $fingerprint
+)
+SELECT scenario_id, name FROM candidates WHERE merits = (SELECT max(merits) FROM candidates) ORDER BY scenario_id;
+
+-- name: best_tour
+SELECT tour_id
+FROM best_runs
+JOIN scenarios USING (scenario_id, instance_id)
+JOIN instances USING (instance_id)
+WHERE instances.fingerprint = $instance AND scenarios.fingerprint = $scenario;

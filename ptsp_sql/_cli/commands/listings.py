@@ -37,6 +37,25 @@ def list_runs(db: str | None, **given: Any) -> "pl.DataFrame":
     return ptsp_sql.list_runs(db=db, **given)
 
 
+@click.command("revisions")
+@click.argument("instance", required=False)
+@prints_table
+def list_revisions(db: str | None, instance: str | None) -> "pl.DataFrame":
+    """List the revisions of the lists that have been updated."""
+    return ptsp_sql.list_revisions(instance, db=db)
+
+
+@click.command("changes")
+@click.argument("instance")
+@prints_table
+def show_changes(db: str | None, instance: str) -> "pl.DataFrame":
+    """Show who joined, left or moved: in every revision, or in NAME@2.
+
+    moved_by is in kilometres for latitudes and longitudes.
+    """
+    return ptsp_sql.get_changes(instance, db=db)
+
+
 @click.command("instance")
 @click.argument("instance")
 @prints_table

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ptsp_sql._formats.files.messages import listed
+from ptsp_sql._model.changes import Changes
 from ptsp_sql._model.instance import InstanceData
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.tour import Tour
@@ -65,15 +66,6 @@ class Kept:
 
 
 def relocated(old: InstanceData, new: InstanceData, shared: Sequence[str]) -> list[str]:
-    """Those of the labels whose coordinates differ, as far as both instances have any."""
-    if old.coordinates is None or new.coordinates is None:
-        return []
-    axes = min(old.coordinates.shape[1], new.coordinates.shape[1])
-    before = old.coordinates[_positions(old, shared), :axes]
-    after = new.coordinates[_positions(new, shared), :axes]
-    return [shared[k] for k in np.flatnonzero((before != after).any(axis=1)).tolist()]
-
-
-def _positions(data: InstanceData, labels: Sequence[str]) -> list[int]:
-    positions = {label: i for i, label in enumerate(data.labels)}
-    return [positions[label] for label in labels]
+    """Those of the labels whose places differ by more than rounding, if both instances have any."""
+    moved = Changes.between(old, new).moved
+    return [label for label in shared if label in moved]

@@ -15,6 +15,7 @@ from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import printable
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.names import as_id, new_instance_name, suggestion
+from ptsp_sql._store.records.revisions import history
 
 
 class Named(NamedTuple):
@@ -32,7 +33,10 @@ def add_instance(session: Session, record: InstanceRecord, name: str | None = No
     stored = session.record("instances.by_fingerprint", fingerprint=record.fingerprint)
     holder = name and session.value("instances.named", name=name)
     if holder and (stored is None or holder != stored["instance_id"]):
-        raise PtspError(f"the name {name!r} is taken by a different instance; choose another")
+        raise PtspError(
+            f"the name {name!r} is taken by a different instance; choose another, or store this "
+            "as its next revision with --update"
+        )
     if stored is None:
         data = record.data
         wanted = name or printable(data.name).strip() or "instance"
@@ -47,6 +51,14 @@ def add_instance(session: Session, record: InstanceRecord, name: str | None = No
     return instance
 
 
+def add_unnamed(session: Session, record: InstanceRecord) -> int:
+    """Store a revision's instance, unless its content is there. `name_revisions` names it."""
+    stored = session.value("instances.by_fingerprint", fingerprint=record.fingerprint)
+    instance_id: int = stored or _insert(session, record, record.fingerprint).id
+    _remember(session, record, instance_id)
+    return instance_id
+
+
 def file_options(session: Session, path_hash: str) -> dict[str, str]:
     """The options that named a file's columns when it was last stored."""
     return dict(json.loads(session.value("instances.file_options", path_hash=path_hash) or "{}"))
@@ -58,17 +70,34 @@ def load_choices(session: Session, fingerprint: str) -> tuple[tuple[str, str], .
 
 def note_newer_list(session: Session, instance_id: int, name: str) -> None:
     """A name keeps its meaning when its file changes, which a planner may not expect."""
+    if not session.value("instances.named", name=name) or session.rows(
+        "revisions.meant", name=name
+    ):
+        return
+    revisions = session.rows("revisions.of_instance", instance_id=instance_id)
+    if revisions and not any(is_newest for _, _, is_newest in revisions):
+        list_name, number, _ = revisions[-1]
+        note(f"{name!r} is revision {number} of {list_name!r}, which has a newer one")
+        return
     for newer, file in session.rows("instances.newer_list", instance_id=instance_id):
-        note(f"a newer list from {file} is stored as {newer!r}; {name!r} is still the older one")
+        note(
+            f"a newer list from {file} is stored as {newer!r}; {name!r} is still the older one. "
+            "`ptsp import --update` makes a file the next revision of a list"
+        )
 
 
 def find_instance(session: Session, name: str | int) -> int:
-    """The id of the instance with that name or alias, or else with that id."""
+    """The id of the instance with that name, alias or NAME@revision, or else with that id."""
     text = printable(str(name))
     found = isinstance(name, str) and session.value("instances.named", name=text)
     found = found or session.value("instances.describe", instance_id=as_id(name))
-    if found:
+    stem, _, number = text.rpartition("@")
+    revisions = history(session, stem) if not found and as_id(number) is not None else {}
+    if found := found or revisions.get(as_id(number) or 0):
         return int(found)
+    if revisions:
+        span = "–".join(map(str, sorted({min(revisions), max(revisions)})))
+        raise PtspError(f"{stem!r} has no revision {number}; it has {span}")
     close = suggestion(text, session.rows("instances.names"))
     hint = close or "`ptsp list instances` shows the stored ones"
     raise PtspError(f"{name!r} is neither a file nor a stored instance; {hint}")
@@ -117,8 +146,10 @@ def _note_same_content(session: Session, record: InstanceRecord, stored: Named) 
 
 
 def _remember(session: Session, record: InstanceRecord, instance_id: int) -> None:
-    if unit := record.data.unit:
-        if session.value("instances.unit", fingerprint=record.fingerprint) not in {None, unit}:
+    unit = record.data.unit
+    earlier = unit and session.value("instances.unit", fingerprint=record.fingerprint)
+    if unit != earlier:
+        if earlier:
             note(f"the lengths of {record.data.name} now count as {unit}. None is converted")
         session.run("instances.set_unit", instance_id=instance_id, unit=unit)
     if record.imported_with:
