@@ -80,8 +80,8 @@ SELECT
     count(*) AS runs,
     date_trunc('second', min(started_at)) AS first_started_at,
     date_trunc('second', max(started_at)) AS last_started_at,
-    -- What another solver reported differs from run to run, and would give each a row.
-    json_merge_patch(runs.provenance, '{"reported_objective": null}')::VARCHAR AS provenance
+    -- What another solver reported, and whom a carried tour gained, would give each run a row.
+    json_merge_patch(runs.provenance, '{"reported_objective": null, "inserted": null}')::VARCHAR AS provenance
 FROM runs
 SEMI JOIN compared_runs USING (run_id)
 GROUP BY ALL
