@@ -8,10 +8,10 @@ import math
 import os
 import socket
 import ssl
-import time
 import urllib.error
 import urllib.request
 from contextlib import suppress
+from time import monotonic, sleep
 from typing import Any
 
 from ptsp_sql._formats.osrm.address import Address
@@ -68,7 +68,7 @@ class Server:
                     raise self.error(f"{failure}, in {len(PAUSES) + 1} attempts") from None
                 pause = min(max(pauses.pop(0), failure.retry_after), _LONGEST_PAUSE)
                 LOG.info("%s: %s. Trying again in %g s", self.name, failure, pause)
-                time.sleep(pause)
+                sleep(pause)
 
     def error(self, cause: str) -> InputError:
         return InputError(self.name, cause)
@@ -101,7 +101,7 @@ class Server:
         """The status, the header Retry-After and the body."""
         headers = {"User-Agent": "ptsp-sql", "Accept": "application/json", **self.address.headers}
         request = urllib.request.Request(url, headers=headers)
-        deadline = time.monotonic() + self._timeout
+        deadline = monotonic() + self._timeout
         try:
             try:
                 response = self._opener.open(request, timeout=self._timeout)
@@ -128,7 +128,7 @@ class Server:
             body += piece
             if len(body) > _MOST_BYTES:
                 raise self.error("its reply is far too long for a table")
-            if time.monotonic() > deadline:
+            if monotonic() > deadline:
                 raise TimeoutError
         if response.length:
             raise http.client.IncompleteRead(bytes(body), response.length)

@@ -62,7 +62,7 @@ def test_the_files_scenario_follows_the_file_and_keeps_its_standing_tour():
     assert ptsp_sql.list_scenarios("north")["name"].to_list() == ["file", "other"]
     assert list(probabilities("file").values()) == later
     assert list(probabilities("other").values()) == [1, 0.5, 0.5, 0.5, 0.25, 0.05]
-    assert driven() == ["HQ", "E", "B", "C", "A", "HQ"]
+    assert driven() == ["HQ", "E", "B", "C", "A"]
 
 
 def test_the_standing_tour_keeps_its_order_and_a_newcomer_goes_where_it_adds_least():
@@ -81,9 +81,9 @@ def test_the_standing_tour_keeps_its_order_and_a_newcomer_goes_where_it_adds_lea
     assert carried["objective"] == pytest.approx(expected(best))
     # Neither a better tour nor the loss of every run changes what drivers get.
     assert ptsp_sql.solve("north", p=0.5, algorithm="nearest-neighbor").objective < expected(best)
-    assert driven() == [*kept, "HQ"]
+    assert driven() == kept
     ptsp_sql.delete_runs(ptsp_sql.Runs(instance="north"))
-    assert driven() == [*kept, "HQ"]
+    assert driven() == kept
     assert [label for label in stops(update(WEEK3).scenarios[0]["tour_id"]) if label != "C"] == [
         label for label in best if label != "C"
     ]
@@ -94,9 +94,9 @@ def test_without_a_mark_the_best_tour_is_carried_and_a_later_solve_may_replace_i
     start()
     ptsp_sql.import_runs(tour=BAD_ROUTE, instance="north", p=0.5, algorithm="dispatcher")
     assert not update(WEEK2).scenarios[0]["standing"]
-    assert driven() == ["HQ", "E", "B", "C", "A", "HQ"]
+    assert driven() == ["HQ", "E", "B", "C", "A"]
     ptsp_sql.solve("north", p=0.5, algorithm="nearest-neighbor")
-    assert driven() == ["HQ", "A", "B", "C", "E", "HQ"]
+    assert driven() == ["HQ", "A", "B", "C", "E"]
 
 
 def test_weekdays_have_their_own_standing_tours(ptsp):
@@ -111,8 +111,8 @@ def test_weekdays_have_their_own_standing_tours(ptsp):
     solved = ptsp_sql.solve("north", scenario="tue", algorithm="nearest-neighbor")
     assert "also stands for mon" in ptsp("standing", "mark", "north", solved.tour_id).stderr
     update(WEEK2)
-    assert driven(scenario="mon") == ["HQ", "E", "B", "C", "A", "HQ"]
-    assert driven(scenario="tue")[:-1] == [stop for stop in solved.tour if stop != "D"]
+    assert driven(scenario="mon") == ["HQ", "E", "B", "C", "A"]
+    assert driven(scenario="tue") == [stop for stop in solved.tour if stop != "D"]
     assert "--scenario: mon, tue" in ptsp("standing", "unmark", "north", status=1).stderr
     shown = ptsp_sql.list_standing()
     assert shown["instance", "scenario"].rows() == [("north", "mon"), ("north", "tue")]
@@ -143,5 +143,5 @@ def test_content_that_comes_back_gets_the_current_scenarios_and_marks():
     ptsp_sql.mark_standing("north", list(WEEK1), scenario="file", only=True)
     with pytest.warns(PtspWarning, match="older scenario 'file' is now called 'file-2'"):
         update(WEEK1)
-    assert driven() == ["HQ", "A", "B", "C", "E", "HQ"]
+    assert driven() == ["HQ", "A", "B", "C", "E"]
     assert [list(probabilities(name).values()) for name in ("file", "file-2")] == [later, MONDAY]
