@@ -22,7 +22,7 @@ from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._solving.column_choices import options_for
-from ptsp_sql._solving.output_paths import is_file as is_file
+from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._solving.stored_tours import foreign_tour, named_tour_id
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path

@@ -12,8 +12,9 @@ from ptsp_sql._formats.tables.sources import Source
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.notes import note
-from ptsp_sql._solving.arguments import Inputs, depot_position, is_file
+from ptsp_sql._solving.arguments import Inputs, depot_position
 from ptsp_sql._solving.column_choices import read_remembering, with_choices
+from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.records.instances import find_instance, load_instance, note_newer_list

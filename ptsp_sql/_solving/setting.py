@@ -7,6 +7,7 @@ from typing import TypedDict
 
 from ptsp_solver import Problem
 from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.notes import note
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.scenario import ScenarioRecord
 from ptsp_sql._model.tour import Tour
@@ -18,7 +19,7 @@ from ptsp_sql._solving.arguments import (
     resolve_scenario,
 )
 from ptsp_sql._solving.given_instance import resolve_instance
-from ptsp_sql._solving.stored_tours import find_standing, is_standing
+from ptsp_sql._solving.stored_tours import find_standing, is_standing, planned_scenario
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import Named, add_instance
@@ -77,12 +78,27 @@ class Identity(TypedDict):
     unit: str | None
 
 
-def resolve_setting(db: Db, inputs: Inputs, tour: TourLike | None = None) -> Setting:
-    """If the `tour` is the standing one, its scenario is the default."""
+def resolve_setting(
+    db: Db, inputs: Inputs, tour: TourLike | None = None, *, is_kept: bool = False
+) -> Setting:
+    """If the `tour` is the standing one, its scenario is the default.
+
+    So is that of another stored tour whose order `is_kept`, if the instance has no probabilities.
+    """
     record = with_depot(resolve_instance(db, inputs), inputs.depot)
-    if is_standing(tour) and inputs.p is None and inputs.scenario is None:
-        inputs = replace(inputs, scenario=find_standing(db, record, None).scenario_id)
-    return Setting(record, resolve_scenario(db, record, inputs))
+    is_unnamed, planned = inputs.p is None and inputs.scenario is None, None
+    if is_standing(tour):
+        if is_unnamed:
+            inputs = replace(inputs, scenario=find_standing(db, record, None).scenario_id)
+    elif is_kept:
+        planned, namesake = planned_scenario(db, record, tour)
+        if is_unnamed and record.data.probabilities is None:
+            inputs = replace(inputs, scenario=namesake)
+    scenario = resolve_scenario(db, record, inputs)
+    if planned and not planned.round_trip and scenario.round_trip and inputs.end is None:
+        cause = f"tour {tour} was made for {planned.name}, and these days return to the depot"
+        note(f"{cause}; see --scenario, --end and --open")
+    return Setting(record, scenario)
 
 
 def with_depot(record: InstanceRecord, depot: str | int | None) -> InstanceRecord:

@@ -128,7 +128,7 @@ def solve(
     seed = secrets.randbits(31) if seed is None else int(_SEED.parse(seed))
     inputs = Inputs(instance, p, scenario, depot, metric, matrix, profits, options)
     inputs = replace(inputs, end=end, open=open, osrm=osrm, unit=unit)
-    setting = resolve_setting(db, inputs, start)
+    setting = resolve_setting(db, inputs, start, is_kept=max_moves is not None)
     problem, data = setting.problem, setting.instance.data
     if tour_out is not None:
         check_target(tour_out, db, *inputs.sources)

@@ -7,7 +7,9 @@ from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.records.names import as_id
+from ptsp_sql._store.records.scenarios import scenario_of_tour, scenario_record
 from ptsp_sql._store.records.standing import Standing, standing_tour
+from ptsp_sql._store.records.tours import load_tour
 
 
 def is_standing(given: object) -> bool:
@@ -39,6 +41,21 @@ def find_standing(db: Db, instance: InstanceRecord, scenario: ScenarioRecord | N
     if found is None:
         raise PtspError(f"{instance.data.name} has no standing tour, and there is no such file")
     return found
+
+
+def planned_scenario(
+    db: Db, instance: InstanceRecord, given: object
+) -> tuple[ScenarioRecord | None, int | None]:
+    """The scenario that a stored tour was made for, and the id of its namesake on the instance."""
+    if (tour_id := named_tour_id(db, instance, given)) is None:
+        return None, None
+    with reading(db) as session:
+        own_id, _ = load_tour(session, tour_id)
+        if (scenario_id := scenario_of_tour(session, own_id, tour_id, None)) is None:
+            return None, None
+        scenario = scenario_record(session, scenario_id)
+        here = session.value("instances.by_fingerprint", fingerprint=instance.fingerprint)
+        return scenario, session.value("scenarios.named", instance_id=here, name=scenario.name)
 
 
 def foreign_tour(tour_id: int, data: InstanceData, advice: str) -> PtspError:

@@ -178,3 +178,19 @@ def test_a_start_keeps_its_direction_where_that_costs_nothing(n):
     one_way = ptsp_solver.Problem(matrix=matrix, p=0.5, depot=2)
     found = ptsp_solver.solve(one_way, start=good[::-1], iterations=50)
     assert found.objective <= ptsp_solver.objective(one_way, good) * (1 + 1e-9)
+
+
+def test_a_tour_of_an_earlier_revision_brings_its_scenario_and_can_be_evaluated(db):
+    ptsp_sql.import_instance(listing(PLACES).drop("probability"), name="round")
+    old = ptsp_sql.evaluate("round", ZIGZAG, 0.6, open=True).tour_id
+    # So few stay that only the revisions tie the two lists together.
+    places = {k: PLACES[k] for k in ("HQ", "Ash", "Cedar")} | {"Yew": (8, 1), "Box": (-1, 3)}
+    ptsp_sql.update_instance(listing(places).drop("probability"), name="round", force=True)
+    found = ptsp_sql.solve("round", start=old, max_moves=0)
+    assert found.scenario == "p=0.6 open"
+    assert found.objective == pytest.approx(best(places, ["Cedar", "Ash"], 0, {"open": True}))
+    with pytest.warns(PtspWarning, match=f"carried tour {old} over"):
+        assert ptsp_sql.evaluate("round", old, 0.6, open=True).tour_id == found.tour_id
+    with pytest.warns(PtspWarning, match="these days return to the depot"):
+        ptsp_sql.solve("round", 0.6, start=old, max_moves=0)
+    assert ptsp_sql.check().is_empty()
