@@ -1,7 +1,8 @@
-"""Make the synthetic files of the planning guide: python examples/planning/make_data.py [FOLDER]"""
+"""Make the synthetic files of the planning guides: python examples/planning/make_data.py [FOLDER]"""
 
 import csv
 import datetime
+import functools
 import math
 import random
 import sys
@@ -17,6 +18,7 @@ FORMER = ["C91", "C92"]
 BUSY = [1.3, 0.9, 0.8, 0.9, 1.2]
 """Monday to Friday. There are no deliveries at weekends."""
 HOLIDAYS = {"2025-01-01", "2025-04-18", "2025-04-21", "2025-12-25", "2025-12-26"}
+NOTES = {"C10": "Ring twice", "C19": "Back door"}
 
 # Only random() gives the same numbers in every version of Python.
 draw = random.Random(7).random
@@ -39,6 +41,7 @@ def make_customers():
         }
 
 
+@functools.cache
 def minutes(a, b):
     """At 45 km/h on roads with detours. Northwards is uphill."""
     north, east = (b[0] - a[0]) * 111.2, (b[1] - a[1]) * 73.9
@@ -63,18 +66,22 @@ def write(path, header, rows):
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
 
+def write_list(list_file, matrix_file, customers):
+    rows = [[c["label"], *c["place"], "", c["district"], JOINED.get(c["label"])] for c in customers]
+    header = ["customer", "lat", "lon", "depot", "district", "joined"]
+    write(list_file, header, [["Depot", *DEPOT, "yes", "", ""], *rows])
+    places = {"Depot": DEPOT} | {c["label"]: c["place"] for c in customers}
+    rows = [[label, *(minutes(a, b) for b in places.values())] for label, a in places.items()]
+    write(matrix_file, ["from", *places], rows)
+    return places
+
+
 def main(folder):
     customers = list(make_customers())
     for customer in customers:
         if customer["label"] in JOINED:
             customer["rate"] = 0.45
-    rows = [[c["label"], *c["place"], "", c["district"], JOINED.get(c["label"])] for c in customers]
-    header = ["customer", "lat", "lon", "depot", "district", "joined"]
-    write(folder / "customers.csv", header, [["Depot", *DEPOT, "yes", "", ""], *rows])
-
-    places = {"Depot": DEPOT} | {c["label"]: c["place"] for c in customers}
-    rows = [[label, *(minutes(a, b) for b in places.values())] for label, a in places.items()]
-    write(folder / "minutes.csv", ["from", *places], rows)
+    places = write_list(folder / "customers.csv", folder / "minutes.csv", customers)
 
     year = (datetime.date(2025, 1, 1) + datetime.timedelta(k) for k in range(365))
     days = [day for day in year if day.weekday() < 5 and str(day) not in HOLIDAYS]
@@ -91,7 +98,16 @@ def main(folder):
     write(folder / "current-route.csv", ["stop", "customer"], enumerate(route[1:], start=1))
 
     today = orders_on(datetime.date(2026, 1, 5), customers)
-    write(folder / "today.csv", ["customer"], [[label] for label in today if label not in FORMER])
+    today = [label for label in today if label not in FORMER]
+    rows = [[label, int(between(1, 9)), NOTES.get(label)] for label in today]
+    write(folder / "today.csv", ["customer", "crates", "note"], rows)
+
+    # A week later, C03 has left, C12 has moved to another district, and C41 has joined.
+    customers = [c for c in customers if c["label"] != "C03"]
+    moved = next(c for c in customers if c["label"] == "C12")
+    moved |= {"place": (48.21, 17.62), "district": "south"}
+    customers.append({"label": "C41", "place": (48.37, 17.8), "district": "east"})
+    write_list(folder / "customers-week2.csv", folder / "minutes-week2.csv", customers)
 
 
 if __name__ == "__main__":
