@@ -1,4 +1,4 @@
-"""Make the synthetic files of the planning guides: python examples/planning/make_data.py [FOLDER]"""
+"""Make the planning guides' synthetic files: python examples/planning/make_data.py [FOLDER]"""
 
 import csv
 import datetime
@@ -12,7 +12,7 @@ DEPOT = (48.31, 17.66)
 TOWNS = {"north": (48.43, 17.62), "east": (48.33, 17.88), "south": (48.19, 17.7)}
 TOWNS |= {"west": (48.29, 17.45)}
 CUSTOMERS = 40
-JOINED = {"C07": "2025-09-01", "C22": "2025-07-14", "C33": "2025-10-06"}
+JOINED = {"C07": "2025-09-01", "C22": "2025-07-14", "C33": "2025-10-06", "C41": "2026-01-12"}
 FORMER = ["C91", "C92"]
 """They are in the orders, but no longer in the customer list."""
 BUSY = [1.3, 0.9, 0.8, 0.9, 1.2]

@@ -105,7 +105,8 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
         chosen = chosen or varied_scenario(data, base, inputs)
         if (base.end, base.open) != (chosen.end, chosen.open):
             cause = f"{tour_in_words(tour_id, standing)} was planned for days that end otherwise"
-            note(f"{cause}. Solving with the same --end or --open may give a shorter one")
+            advice = "For a tour of their own, solve with this --end or --open"
+            note(f"{cause}. {advice}{', and mark that as standing too' * standing}")
     elif chosen is None and data.probabilities is not None:
         chosen = resolve_scenario(db, record, inputs)
     ends = Ends(chosen.depot, chosen.end, chosen.open) if chosen else given_ends(data, inputs)

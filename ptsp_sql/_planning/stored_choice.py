@@ -33,6 +33,10 @@ def stored_choice(
     if store_path(db).exists():
         with reading(db) as session:
             instance_id = session.value("instances.by_fingerprint", fingerprint=record.fingerprint)
+            if chosen is None and (end is not None or open):
+                key = {"instance_id": instance_id, "end_node": node_number(end)}
+                if len(fitting := session.rows("planning.standing_with_ending", **key)) == 1:
+                    return Choice(fitting[0][0], fitting[0][1], True)
             for fingerprint in wanted or [None]:
                 if marked := standing_tour(session, instance_id, fingerprint):
                     return Choice(marked.tour_id, marked.scenario_id, True)

@@ -10,6 +10,14 @@ JOIN instances ON instances.instance_id = scenarios.instance_id
 WHERE instances.fingerprint = $fingerprint
 ORDER BY scenario_id;
 
+-- name: standing_with_ending
+-- The standing tours of the scenarios whose days end at a node, or with NULL at their last stop.
+SELECT tour_id, scenario_id
+FROM standing_tours
+JOIN scenarios USING (scenario_id)
+JOIN scenario_ends USING (scenario_id)
+WHERE instance_id = $instance_id AND end_node IS NOT DISTINCT FROM $end_node;
+
 -- name: scenario_of_tour
 -- The scenario for which a tour of this instance stands, or else was last found. A plain TSP comes
 -- after any other. For a tour of another revision, it is this revision's scenario of that name.
