@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip does this for a wheel, but not for a checkout, and Python itself doesn't in many containers.
+BYTECODE := $(BIN)/python -m compileall -q ptsp_sql solver
 
 .PHONY: demo test lint docs
 
@@ -29,8 +31,10 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@$(BYTECODE)
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@$(BYTECODE)
 	@touch $@ $(VENV)/.installed
