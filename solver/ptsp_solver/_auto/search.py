@@ -10,7 +10,7 @@ from ptsp_solver._auto.exact import MAX_NODES, optimal_tour
 from ptsp_solver._auto.levels.candidates import Neighbourhood, find_neighbourhood
 from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.coarsening import coarsen
-from ptsp_solver._auto.levels.level import finest_level
+from ptsp_solver._auto.levels.finest import finest_level, in_level, in_problem
 from ptsp_solver._auto.moves.crossover import begin_mating
 from ptsp_solver._auto.moves.engine import advance
 from ptsp_solver._auto.population import plan
@@ -81,7 +81,7 @@ class _Search:
         self._offer(tours[0])
         pool.limit_work()
         if control.start is not None and pool.spent() < 1:
-            tours.append(refined(level, near, pool, self._renumbered(control.start)))
+            tours.append(refined(level, near, pool, in_level(self._numbers, control.start)))
             self._offer(tours[-1])
         if (left := 1 - pool.spent()) > 0:
             count = plan.tile_count(level, builds=control.threads * left / cost)
@@ -90,7 +90,7 @@ class _Search:
 
     def _search_tiles(self, near: Neighbourhood, cost: float, count: int) -> bool:
         """Say whether that was possible. It isn't if the tour never leaves a tile for long."""
-        pool, best = self._pool, self._renumbered(self._control.best_tour)
+        pool, best = self._pool, in_level(self._numbers, self._control.best_tour)
         seconds = _PAUSE_PER_EVALUATION * self._evaluation
         pause = max(_LEAST_PAUSE, seconds / (self._control.time_limit or np.inf))
         tour, due = None, pool.spent() + pause
@@ -103,12 +103,7 @@ class _Search:
         return tour is not None or pool.spent() == 1
 
     def _offer(self, tour: Nodes) -> None:
-        self._control.offer(self._problem.checked_tour(self._numbers[tour]))
-
-    def _renumbered(self, tour: Tour) -> Nodes:
-        inverse = np.empty_like(self._numbers)
-        inverse[self._numbers] = np.arange(len(tour))
-        return inverse[tour]
+        self._control.offer(in_problem(self._problem, self._numbers, tour))
 
 
 def _evaluation_seconds(problem: Problem, reach: int) -> float:

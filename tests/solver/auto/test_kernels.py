@@ -11,7 +11,7 @@ import truth
 from ptsp_solver import Metric, Problem, objective
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
 from ptsp_solver._auto.levels.coarsening import coarsen
-from ptsp_solver._auto.levels.level import finest_level
+from ptsp_solver._auto.levels.finest import finest_level
 from ptsp_solver._auto.moves.commits import commit_or_undo
 from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.segments import joins, reversal_cost

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ptsp_solver import Budget, Control, Problem, objective, solve
 from ptsp_solver._auto import search
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
-from ptsp_solver._auto.levels.level import finest_level
+from ptsp_solver._auto.levels.finest import finest_level
 from ptsp_solver._auto.levels.nearest import nearest_points
 from ptsp_solver._auto.levels.numbering import halving_order
 from ptsp_solver._auto.levels.region import Region, Route

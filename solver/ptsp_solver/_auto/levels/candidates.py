@@ -47,12 +47,14 @@ def find_neighbourhood(level: Level, chunked: Chunked = in_turn) -> Neighbourhoo
     if level.symmetric:
         return Neighbourhood(successors, successors, True)
     predecessors = find(level.transposed)
-    back = np.take_along_axis(level.transposed, successors.nodes[:, :3], axis=1)
-    forth = successors.distances[:, :3]
+    nearest = successors.nodes[: level.free, :3]
+    free = nearest < level.free
+    back = np.take_along_axis(level.transposed[: level.free], nearest, axis=1)[free]
+    forth = successors.distances[: level.free, :3][free]
     if level.ordinary is not None:
         # A few forbidden arcs don't make the others one-way.
         allowed = np.maximum(back, forth) <= level.ordinary
-        if allowed.mean() > _MOSTLY:
+        if allowed.sum() > _MOSTLY * allowed.size:
             back, forth = back[allowed], forth[allowed]
     reversible = bool(back.sum() < _ONE_WAY * forth.sum())
     return Neighbourhood(successors, predecessors, reversible)
@@ -77,7 +79,8 @@ def inherit_neighbourhood(
 def restrict_neighbourhood(whole: Neighbourhood, nodes: Nodes) -> Neighbourhood:
     """The candidates of some nodes of a symmetric level, among themselves and by their index."""
     index = np.full(len(whole.successors.nodes), -1, np.int32)
-    index[nodes] = np.arange(len(nodes))
+    # A short bypass repeats nodes, whose first place counts.
+    index[nodes[::-1]] = np.arange(len(nodes))[::-1]
     found = index.take(whole.successors.nodes.take(nodes, axis=0))
     lengths = whole.successors.distances.take(nodes, axis=0)
     short = np.flatnonzero(found.min(axis=1) < 0)

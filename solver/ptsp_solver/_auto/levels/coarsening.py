@@ -113,7 +113,8 @@ def _partners(
     sampled = slice(0, n, n // _SAMPLE if n > 2 * _SAMPLE else None)
     sample = costs(sampled)
     middle = len(sample[1]) // 2
-    most = _SPREAD * np.partition(sample[1][:, 0], middle)[middle]
+    nearest = np.where(sample[0][:, 0] < n, sample[1][:, 0], sample[1][:, 1])
+    most = _SPREAD * np.partition(nearest, middle)[middle]
     if level.norm == MATRIX:
         match(slice(0, n))  # Its neighbours needn't have near numbers.
     else:

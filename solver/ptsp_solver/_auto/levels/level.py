@@ -1,29 +1,26 @@
 """A problem in the float32 form that the search reads, at one level of detail."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ptsp_solver._auto.levels.numbering import halving_order, nearest_neighbour_order
-from ptsp_solver._compiler.structs import Nodes, Values
-from ptsp_solver._model.distances import MATRIX, NEAREST, NEXT, PSEUDO, SPHERE, STRAIGHT, UP
-from ptsp_solver._model.huge_distances import GAP, Shrunk, outliers, shrink, with_matrix
-from ptsp_solver._model.problem import Problem
+from ptsp_solver._compiler.structs import Values
+from ptsp_solver._model.distances import MATRIX
+from ptsp_solver._model.huge_distances import GAP
 
 PLANE = -1
 """The straight-line norm where every z is 0."""
 
-_LEAST_PROBABILITY = 1e-6
-"""Nodes that are never visited still get a sensible place in the tour."""
-_SAFE_EXTENTS = (1e-6, 1e9)
-_ISLAND_RATIO = 4
+NOWHERE = 1e15
+"""The x of the node that an open route ends at. It is equally far from all others."""
+SAFE_EXTENTS = (1e-6, 1e9)
+ISLAND_RATIO = 4
 """A crossing between islands costs this many of the longest other arcs, which is more than a move
 can save on those. At a higher price, the tolerances would block the moves beside a crossing."""
-_OUTLIER_RATIO = 8
-"""The same for far points, whose directions get truer the farther out they stay."""
-_MOST_TABULATED = 2000
-"""Up to this many nodes, far points are dealt with in a matrix, where nothing is distorted."""
+
+_LAST_LEGS = 3
 _STRIP = 64
 """A matrix is transposed in strips of so many rows, which stay in the processor's cache."""
 _DETOURS = 16
@@ -32,8 +29,8 @@ _DOMINANT_RATIO, _DOMINANT_SHARE = 1000, 0.1
 """Where arcs this many times the ordinary ones are more than this share times p of all, a leg that
 skips absent nodes often meets one. They make up the objective then, so coarse levels must see them.
 """
-_LEAST_DEPTH, _MOST_DISTANCE = 1e-28, 1e33
-"""Both keep sums within the range of float32."""
+_LEAST_DEPTH = 1e-28
+"""Keeps sums within the range of float32."""
 
 
 @dataclass(eq=False)
@@ -51,9 +48,12 @@ class Level:
     radius: float = 0.0
     ordinary: float | None = None
     """The greatest distance that isn't huge, if the matrix has huge ones."""
+    open: bool = False
+    """Whether a node may lie at `NOWHERE`."""
     bypasses: int = 0
-    """In a region, the stretches of the tour that lie outside it. Each is stood in for by a run of
-    nodes that stay together. These runs are the last nodes of the level."""
+    """Runs of nodes that stay together, and are merged with no others. They are the last nodes of
+    the level. One joins a route's end to its depot. In a region, each stands for a stretch of the
+    tour that lies outside it."""
     bypass_bits: int = 0
     """A bypass has 2 to this power of nodes."""
 
@@ -82,7 +82,20 @@ class Level:
         size = 1 << self.bypass_bits
         middles = np.arange(self.free + size // 2, self.n, size)
         steps = self.points[middles] - self.points[middles - 1]
-        return float(np.linalg.norm(steps, axis=1).sum() * (self.radius or 1))
+        lengths = np.linalg.norm(steps, axis=1)
+        return float(lengths[lengths < SAFE_EXTENTS[1] * 4].sum() * (self.radius or 1))
+
+    @cached_property
+    def last_leg(self) -> float:
+        """The length that stands for the free way out of an open route: that of a few legs.
+
+        It is the same in every tour. Were it 0, no move would ever start by cutting it.
+        """
+        if self.norm == MATRIX:
+            extent = 2 * float(np.median(self.matrix[-1]))
+        else:
+            extent = float(np.ptp(self.points[: self.free], axis=0).max()) * (self.radius or 1)
+        return _LAST_LEGS * extent / math.sqrt(max(1.0, self.free * self.mean_p))
 
     @cached_property
     def transposed(self) -> Values:
@@ -108,8 +121,8 @@ class Level:
             return self.matrix
         huge = self.matrix > _DOMINANT_RATIO * self.ordinary
         if self.mean_p < 1 and huge.mean() > _DOMINANT_SHARE * self.mean_p:
-            return self.matrix / np.float32(self.longest / _SAFE_EXTENTS[1])
-        ceiling = np.float32(_ISLAND_RATIO * self.ordinary)
+            return self.matrix / np.float32(self.longest / SAFE_EXTENTS[1])
+        ceiling = np.float32(ISLAND_RATIO * self.ordinary)
         capped = np.minimum(self.matrix, ceiling)
         count = min(_DETOURS, self.n - 1)
         detours, rows = capped.copy(), np.arange(self.n)
@@ -132,48 +145,3 @@ class Level:
         """The most nodes that a window can need before less weight than `tail` is left."""
         left = np.cumprod(1.0 - np.sort(self.p.astype(np.float64)))
         return min(self.n, 1 + int((left > tail).sum()))
-
-
-def finest_level(problem: Problem) -> tuple[Level, Nodes]:
-    """The level, and the problem's number for each of its nodes."""
-    problem, ordinary = _without_huge_distances(problem)
-    d = problem.distances
-    p = np.maximum(problem.p, _LEAST_PROBABILITY).astype(np.float32)
-    points = d.points - (d.points.min(axis=0) / 2 + d.points.max(axis=0) / 2)
-    norm = d.norm
-    if norm == PSEUDO:
-        norm, points = STRAIGHT, points / np.sqrt(10)
-    if norm == STRAIGHT and not points[:, 2].any():
-        norm = PLANE
-    extent = ordinary or (d.matrix.max() if norm == MATRIX else np.abs(points).max())
-    # Rounding up leaves a margin, or float32 noise would raise whole numbers too.
-    offset = {NEAREST: 0.5, UP: max(0.5, 1 - 2e-7 * extent), NEXT: 1.0}.get(d.rounding, 0.0)
-    unit = 1.0
-    if norm != SPHERE and extent > 0 and not _SAFE_EXTENTS[0] < extent < _SAFE_EXTENTS[1]:
-        unit, offset = extent / 1e3, 0.0
-    points = (points / unit).astype(np.float32)
-    order = nearest_neighbour_order(d.matrix) if norm == MATRIX else halving_order(points)
-    matrix = np.empty(d.matrix.shape, np.float32)
-    for row, node in zip(matrix, order, strict=False):
-        np.minimum(d.matrix[node].take(order) / unit, _MOST_DISTANCE, out=row)
-    level = Level(
-        p=p[order],
-        points=points.take(order, axis=0),
-        matrix=matrix,
-        norm=norm,
-        symmetric=problem.symmetric,
-        offset=offset,
-        radius=d.radius,
-        ordinary=ordinary and ordinary / unit,
-    )
-    return level, order
-
-
-def _without_huge_distances(problem: Problem) -> Shrunk:
-    if problem.coordinates is None:
-        return shrink(problem, _ISLAND_RATIO)
-    if problem.n <= _MOST_TABULATED and outliers(problem.distances.points)[2]:
-        shrunk = shrink(with_matrix(problem, problem.distance_matrix()), _ISLAND_RATIO)
-        if shrunk.ordinary is not None:
-            return shrunk
-    return shrink(problem, _OUTLIER_RATIO)

@@ -47,7 +47,10 @@ class Region:
         """The strands that pass a range of nodes, unless that is about the whole tour."""
         mean_p = float(level.p[nodes].mean())
         inside, apart = np.sort(route.position[nodes]).astype(np.int64), 2 * _bypass_size(mean_p)[1]
-        breaks = np.flatnonzero(np.diff(inside, prepend=inside[-1] - level.n) > apart)
+        skipped = np.diff(inside, prepend=inside[-1] - level.n)
+        # No strand may hold a bypass of the whole level, which the region wouldn't keep together.
+        skipped[np.searchsorted(inside, route.position[level.free :]) % len(inside)] += apart
+        breaks = np.flatnonzero(skipped > apart)
         if not len(breaks):
             return None
         lengths = (np.roll(inside[breaks - 1], -1) - inside[breaks]) % level.n + 1

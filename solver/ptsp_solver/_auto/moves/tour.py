@@ -27,6 +27,8 @@ class WorkingTour(Struct):
     norm: int
     offset: Single
     radius: Single
+    open: bool
+    last_leg: Single
     symmetric: bool
     certain: bool
     """Every probability is 1, so a window is one node."""
@@ -89,6 +91,8 @@ def new_working_tour(level: Level) -> WorkingTour:
         norm=level.norm,
         offset=level.offset,
         radius=level.radius,
+        open=level.open,
+        last_leg=level.last_leg if level.open else 0,
         symmetric=level.symmetric,
         certain=level.certain,
         free=level.free,

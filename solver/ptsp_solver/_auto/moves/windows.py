@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ptsp_solver._auto.levels.level import PLANE
+from ptsp_solver._auto.levels.level import NOWHERE, PLANE
 from ptsp_solver._auto.moves.tour import WorkingTour, locked
 from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import (
@@ -40,6 +40,8 @@ Window: TypeAlias = tuple[int, int, int]
 """First position, step and length."""
 
 ZERO, ONE = np.float32(0.0), np.float32(1.0)
+_FAR = np.float32(NOWHERE / 1e4)
+"""Beyond this lies only the end of an open route, or a group with that end in it."""
 NO_GAIN = np.float32(-1e35)
 """The crossing cost of a locked gap, so that no filter lets a cut there pass."""
 
@@ -70,6 +72,8 @@ def _norm(tour: WorkingTour, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
         d = magnitude(dx) + magnitude(dy) + magnitude(dz)
     else:
         d = larger(larger(magnitude(dx), magnitude(dy)), magnitude(dz))
+    if tour.open:
+        d = where_above(magnitude(dx), _FAR, spread(tour.last_leg), d)
     return floor(d + tour.offset) if tour.offset > ZERO else d
 
 
@@ -188,7 +192,7 @@ def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
     tour.work += 2
     if tour.certain and tour.norm == MATRIX:
         return Single(tour.matrix[tour.node[a] * tour.n + tour.node[b]])
-    if tour.certain and tour.norm == PLANE:
+    if tour.certain and tour.norm == PLANE and not tour.open:
         dx, dy = tour.x[a] - tour.x[b], tour.y[a] - tour.y[b]
         d = np.sqrt(dx * dx + dy * dy)
         return Single(np.floor(d + tour.offset) if tour.offset > ZERO else d)

@@ -94,16 +94,16 @@ def refined(
         return tour
     if count == 1:
         return refine(worker, level, near, tour)
-    # The cuts fall elsewhere on every level, so that no place is neglected twice.
-    rolled, bounds = (
-        np.roll(tour, worker.rng.integers(level.n)),
-        np.arange(count + 1) * level.n // count,
-    )
-    return np.concatenate(pool.map(refine_segment, range(count)))
+    # The cuts fall elsewhere on every level, so that no place is neglected twice. But a bypass
+    # must stay out of the segments.
+    held = tour >= level.free
+    first = np.argmax(np.roll(held, 1) & ~held) if level.bypasses else worker.rng.integers(level.n)
+    rolled, bounds = np.roll(tour, -first), np.arange(count + 1) * level.free // count
+    return np.concatenate([*pool.map(refine_segment, range(count)), rolled[level.free :]])
 
 
 def _segments(level: Level, threads: int) -> int:
-    if level.norm == MATRIX or level.bypasses:
+    if level.norm == MATRIX or level.bypasses > 1:
         return 1
     most = int(min(level.n / _SHORTEST_SEGMENT, level.n * level.mean_p / _FEWEST_LEGS))
     return max(1, min(most, threads * -(-level.n // (threads * _LONGEST_SEGMENT))))

@@ -31,7 +31,11 @@ def search_tiles(
         inner, inner_near, start = region.cut_out(near)
         return Evolution(inner, inner_near, part).run([start], cost * inner.free / level.n / share)
 
-    route, threads, bounds = Route(tour), len(pool.workers), np.arange(count + 1) * level.n // count
+    route, threads, bounds = (
+        Route(tour),
+        len(pool.workers),
+        np.arange(count + 1) * level.free // count,
+    )
     waiting = [slice(bounds[k], bounds[k + 1]) for k in pool.workers[0].rng.permutation(count)]
     while waiting and (now := pool.spent()) < 1:
         regions: list[Region] = []
