@@ -69,6 +69,10 @@ def store(tmp_path_factory):
         for instance in ({"instance": matrix, "p": 0.4}, {"instance": matrix, "profits": profits}):
             number = value if "p" in instance else 1000 / value
             ptsp_sql.import_references(value=number, kind=kind, source="made up", db=db, **instance)
+    # A list with a second revision, which has one more customer.
+    places = rng.random((6, 2))
+    ptsp_sql.import_instance(places[:5], name="weekly", db=db)
+    ptsp_sql.update_instance(places, name="weekly", force=True, db=db)
     # A budget by a rule, and a run that its file no longer asks for.
     experiment.write_text(
         'name = "ruled"\ninstances = [{ generate = "uniform", n = [6, 7] }]\np = 0.5\n'
