@@ -72,3 +72,11 @@ COMMENT ON COLUMN revisions.is_newest IS 'Whether the list''s name means this re
 COMMENT ON COLUMN revisions.n_joined IS 'The number of customers who joined in this revision.';
 COMMENT ON COLUMN revisions.n_left IS 'The number of customers who left in this revision.';
 COMMENT ON COLUMN revisions.n_moved IS 'The number of customers who moved in this revision.';
+
+-- A scenario that was carried over gives its name to one that is made for the revision itself.
+CREATE OR REPLACE VIEW _superseded_scenarios AS
+SELECT older.scenario_id, newer.scenario_id AS successor_id
+FROM scenarios AS older
+JOIN scenarios AS newer USING (instance_id)
+JOIN (SELECT DISTINCT instance_id, revision FROM instance_revisions) USING (instance_id)
+WHERE older.name = newer.name || '@' || (revision - 1);

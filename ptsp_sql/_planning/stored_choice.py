@@ -48,6 +48,7 @@ def stored_choice(
         name += f" under the scenario {chosen.name!r}"
     # The shortest tour of a comparison is not a plan.
     rows = [row for row in rows if not row["is_plain"]] or rows
+    rows = [row for row in rows if not row["is_superseded"]] or rows
     if end is not None or open:
         ending = node_number(end), open
         rows = [row for row in rows if (row["end_node"], row["is_open"]) == ending] or rows

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 from ptsp_sql import _formats
 from ptsp_sql._formats.files.options import ReadOptions
@@ -34,7 +34,7 @@ def resolve_instance(
     given, matrix, profits, options = inputs.instance, inputs.matrix, inputs.profits, inputs.options
     if inputs.osrm is not None and matrix is not None:
         raise PtspError("give --matrix or --osrm, not both")
-    if isinstance(given, int) or (isinstance(given, str) and not is_file(given)):
+    if is_stored_name(given):
         if matrix is not None:
             raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
         record = _load(db, given)
@@ -63,6 +63,11 @@ def resolve_instance(
         record = record if unit == record.data.unit else record.changed(unit=unit)
     record = with_choices(record, options) if inputs.remembers else replace(record, choices=())
     return record if record.data.objective.stochastic else _without_scenario(record)
+
+
+def is_stored_name(given: object) -> TypeGuard[str | int]:
+    """Or an id. Whatever is no file is looked for in the store."""
+    return isinstance(given, int) or (isinstance(given, str) and not is_file(given))
 
 
 def on_roads(

@@ -12,6 +12,7 @@ from ptsp_sql._store.database.attachment import attached, is_interruption
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.merged_histories import merge_histories
 from ptsp_sql._store.records.names import new_instance_name, new_scenario_name
+from ptsp_sql._store.records.revisions import hand_over, supersede
 
 
 def merge_from(session: Session, source: Path, *, is_pending: bool = False) -> None:
@@ -50,11 +51,19 @@ def _merge_other(session: Session, is_pending: bool) -> None:
         session.run("merge.instance", other_id=other_id, name=free)
     session.run("merge.map_instances", is_pending=is_pending)
     advanced = merge_histories(session, is_pending)
+    successions = []
     for other_id, instance_id, name in session.rows("merge.new_scenarios"):
+        # A waiting scenario is treated as if the store had been free.
+        if is_pending and (older_id := supersede(session, instance_id, name)):
+            successions.append((older_id, instance_id, name))
         free = new_scenario_name(session, instance_id, name)
         session.run("merge.scenario", other_id=other_id, instance_id=instance_id, name=free)
     for step in ("merge.stage", "tours.add", "runs.add", "references.add"):
         session.run(step)
+    for older_id, instance_id, name in successions:
+        hand_over(
+            session, older_id, session.value("scenarios.named", instance_id=instance_id, name=name)
+        )
     for name, tours in session.rows("merge.standing", advanced=advanced):
         theirs = ", ".join(f"tour {tour_id}" for tour_id in tours)
         note(f"{name!r} keeps its standing tours. The other store has marked {theirs}")

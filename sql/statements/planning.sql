@@ -2,7 +2,8 @@
 -- The best tour of each solved scenario of an instance.
 SELECT
     scenario_id, scenarios.name, scenarios.fingerprint, tour_id, coalesce(p = 1, false) AS is_plain,
-    e.end_node, e.scenario_id IS NOT NULL AND e.end_node IS NULL AS is_open
+    e.end_node, e.scenario_id IS NOT NULL AND e.end_node IS NULL AS is_open,
+    scenario_id IN (SELECT scenario_id FROM _superseded_scenarios) AS is_superseded
 FROM best_runs
 JOIN scenarios USING (scenario_id)
 LEFT JOIN scenario_ends AS e USING (scenario_id)

@@ -40,11 +40,20 @@ ORDER BY ALL;
 SELECT alias FROM instance_aliases WHERE instance_id = $instance_id ORDER BY alias;
 
 -- name: scenarios
-SELECT scenario_id, standing_tours.tour_id, best_runs.tour_id
+-- Each with its standing tour and its best. One that is superseded only lends its tour to its successor.
+WITH best AS (
+    SELECT scenario_id, tour_id FROM best_runs WHERE instance_id = $instance_id
+),
+lent AS (
+    SELECT successor_id AS scenario_id, min(tour_id) AS tour_id FROM _superseded_scenarios JOIN best USING (scenario_id) GROUP BY ALL
+)
+SELECT scenario_id, standing_tours.tour_id, coalesce(best.tour_id, lent.tour_id)
 FROM scenarios
 LEFT JOIN standing_tours USING (scenario_id)
-LEFT JOIN best_runs USING (scenario_id)
-WHERE scenarios.instance_id = $instance_id
+LEFT JOIN best USING (scenario_id)
+LEFT JOIN lent USING (scenario_id)
+WHERE instance_id = $instance_id
+    AND (standing_tours.tour_id IS NOT NULL OR scenario_id NOT IN (SELECT scenario_id FROM _superseded_scenarios))
 ORDER BY scenario_id;
 
 -- name: earlier_probabilities
@@ -64,6 +73,30 @@ SELECT scenario_id
 FROM scenarios
 WHERE instance_id = $instance_id AND name = $name AND fingerprint <> $fingerprint
     AND created_at < (SELECT created_at FROM scenarios WHERE instance_id = $earlier_id AND name = $name);
+
+-- name: carried_namesake
+-- All that a transaction stores has one time. So a scenario with its revision's was carried over.
+SELECT scenario_id, name || '@' || (revision - 1)
+FROM scenarios
+JOIN instance_revisions USING (instance_id)
+WHERE instance_id = $instance_id AND name = $name AND revision > 1
+    AND created_at = revised_at AND created_at <> make_timestamp(epoch_us(now()));
+
+-- name: hand_over
+-- A standing tour passes to the successor, if its days start and end alike.
+CREATE OR REPLACE TEMP TABLE handed AS
+WITH days AS (
+    SELECT scenario_id, depot, end_node, scenario_id IN (SELECT scenario_id FROM scenario_ends) AS has_end
+    FROM scenarios
+    LEFT JOIN scenario_ends USING (scenario_id)
+    WHERE scenario_id IN ($older_id, $newer_id)
+)
+SELECT $newer_id::INTEGER AS scenario_id, tour_id, marked_at
+FROM standing_tours
+WHERE scenario_id = $older_id AND (SELECT count(*) FROM (SELECT DISTINCT depot, end_node, has_end FROM days)) = 1;
+DELETE FROM standing_tours WHERE scenario_id = $older_id AND EXISTS (FROM handed);
+INSERT INTO standing_tours FROM handed;
+DROP TABLE handed;
 
 -- name: rename_scenario
 UPDATE scenarios SET name = $name WHERE scenario_id = $scenario_id;

@@ -24,6 +24,7 @@ WITH candidates AS (
             scenario_id IN (SELECT scenario_id FROM runs WHERE tour_id = $tour_id::INTEGER),
             $has_tour AND scenario_id IN (SELECT scenario_id FROM standing_tours),
             scenario_id IN (SELECT scenario_id FROM best_runs),
+            scenario_id NOT IN (SELECT scenario_id FROM _superseded_scenarios),
             p IS DISTINCT FROM 1
         ] AS merits
     FROM scenarios

@@ -85,6 +85,14 @@ def test_updates_wait_beside_a_held_store_and_end_as_in_a_free_one(other, db, im
     assert ptsp_sql.check().is_empty()
 
 
+def test_a_waiting_scenario_succeeds_the_carried_one_too(other, db, impatient):
+    update(WEEK2)
+    with processes.notebook(db):
+        assert ptsp_sql.add_scenario("north", 0.25, name="p=0.5").name == "p=0.5"
+    listed = ptsp_sql.list_scenarios("north")["name", "p", "standing_tour_id"]
+    assert listed.rows() == [("p=0.5@1", 0.5, None), ("p=0.5", 0.25, 2)]
+
+
 def test_renaming_takes_the_revisions_along_and_frees_the_name(ptsp):
     start()
     start(name="clients")

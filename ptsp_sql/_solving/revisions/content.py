@@ -7,7 +7,6 @@ import numpy as np
 from ptsp_solver import Metric
 from ptsp_sql._formats.files.messages import listed, shown
 from ptsp_sql._formats.matrices.units import with_unit
-from ptsp_sql._formats.places.metrics import find_metric
 from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.changes import Changes
 from ptsp_sql._model.errors import InputError, PtspError
@@ -15,7 +14,7 @@ from ptsp_sql._model.instance import IN_KILOMETRES, InstanceData, InstanceRecord
 from ptsp_sql._model.notes import note
 from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.column_choices import OF_MATRIX
-from ptsp_sql._solving.given_instance import on_roads, resolve_instance
+from ptsp_sql._solving.given_instance import is_stored_name, on_roads, resolve_instance
 from ptsp_sql._solving.imports import with_given_depot
 from ptsp_sql._solving.revisions.changes import FORCE, movers, require_same_list
 from ptsp_sql._solving.revisions.last import Last
@@ -40,33 +39,43 @@ def next_revision(
     record = _with_depot(last, record, inputs.depot)
     if inputs.osrm is not None:
         record = _on_roads(last, record, inputs, changes, all_pairs)
-    elif old.matrix is not None and record.data.matrix is not None:
-        _check_matrix(old, record.data, changes, force)
-    elif old.matrix is not None and inputs.metric is None:
-        record = _with_last_matrix(last, record, changes, inputs.unit)
-    data = record.data
-    is_alike = (old.matrix is None) == (data.matrix is None) and old.metric not in IN_KILOMETRES
-    unit = data.unit or (old.unit if is_alike and "osrm" not in last.options else None)
+    else:
+        if old.matrix is not None and record.data.matrix is not None:
+            _check_matrix(old, record.data, changes, force)
+        elif old.matrix is not None and not (inputs.metric or is_stored_name(inputs.instance)):
+            record = _with_last_matrix(last, record, changes)
+        record = record.changed(unit=_unit(last, record, inputs.unit))
     choices = tuple(dict.fromkeys([*record.choices, *last.record.choices]))
-    return replace(record.changed(name=last.name, unit=unit), choices=choices), changes
+    return replace(record.changed(name=last.name), choices=choices), changes
+
+
+def _unit(last: Last, record: InstanceRecord, stated: str | None) -> str | None:
+    """The last revision's unit holds for lengths from the same kind of source."""
+    old, data = last.record.data, record.data
+    if stated is not None and data.unit == record.stored_unit:
+        data = replace(data, unit=None)
+    is_alike = (old.matrix is None) == (data.matrix is None) and old.metric not in IN_KILOMETRES
+    inherited = old.unit if is_alike and "osrm" not in last.options else None
+    return with_unit(data, stated).unit or inherited
 
 
 def _read(db: Db, last: Last, inputs: Inputs) -> InstanceRecord:
+    """The list alone. Its roads and unit come later."""
     old, inherited, metric = last.record.data, dict(last.options), inputs.metric
+    inputs = replace(inputs, osrm=None, unit=None)
+    if is_stored_name(inputs.instance):
+        # It has its own metric. The options serve the file of a later revision.
+        record = resolve_instance(db, inputs)
+        return record.noting(**{k: v for k, v in inherited.items() if k not in {"osrm", "metric"}})
     if metric is None and inputs.matrix is None:
         metric = inherited.get("metric") if old.matrix is not None else old.metric
-    if inputs.osrm is not None and find_metric(metric) not in IN_KILOMETRES:
-        metric = inputs.metric
     if inputs.matrix is None and "osrm" in inherited:
         inherited = {name: value for name, value in inherited.items() if name not in OF_MATRIX}
-    # Without a matrix of its own, the file is read in kilometres, whatever it will have.
-    awaits_matrix = inputs.matrix is None and (inputs.osrm is not None or "osrm" in last.options)
-    reading = replace(inputs, metric=metric, osrm=None, unit=None if awaits_matrix else inputs.unit)
     try:
-        return resolve_instance(db, reading, inherited)
+        return resolve_instance(db, replace(inputs, metric=metric), inherited)
     except InputError as error:
         hint = ""
-        if old.matrix is not None and inputs.matrix is None and "column" in error.cause:
+        if old.coordinates is None and inputs.matrix is None and "column" in error.cause:
             hint = f". The last revision of {last.name!r} has a matrix; give this one's by --matrix"
         elif metric != inputs.metric and "the metric" in error.cause:
             hint = f". {last.name!r} has had that metric so far, and --metric gives it another"
@@ -108,9 +117,7 @@ def _on_roads(
     return on_roads(record, inputs, None if all_pairs else known)
 
 
-def _with_last_matrix(
-    last: Last, record: InstanceRecord, changes: Changes, unit: str | None
-) -> InstanceRecord:
+def _with_last_matrix(last: Last, record: InstanceRecord, changes: Changes) -> InstanceRecord:
     """No matrix was given. The last one serves if customers have only left."""
     old = last.record.data
     assert old.matrix is not None
@@ -125,8 +132,7 @@ def _with_last_matrix(
         )
     note(f"no matrix is given, so {last.name!r} keeps its own, which fits everyone who is listed")
     matrix = old.matrix[np.ix_(changes.before, changes.before)]
-    data = replace(record.data, metric=Metric.EXPLICIT, matrix=matrix, unit=old.unit)
-    record = replace(record, data=with_unit(data, unit))
+    record = record.changed(metric=Metric.EXPLICIT, matrix=matrix, unit=old.unit)
     return replace(record, imported_with={**last.options, **record.imported_with})
 
 

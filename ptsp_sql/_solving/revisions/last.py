@@ -10,6 +10,7 @@ from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceRecord
 from ptsp_sql._model.text import printable
 from ptsp_sql._solving.column_choices import path_hash
+from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import load_instance
 from ptsp_sql._store.records.names import suggestion
@@ -60,6 +61,10 @@ def require_free(session: Session, name: str, revisions: dict[int, int]) -> None
 
 def _name_of(session: Session, source: object) -> str:
     """The file's name, unless the file has only ever been stored under another."""
+    if isinstance(source, str) and not is_file(source):
+        if session.value("instances.named", name=printable(source)):
+            return source
+        raise PtspError(f"there is no file {source!r}")
     if not isinstance(source, str | os.PathLike) or not (own := stem(source)):
         raise PtspError("say which list to update, with --name")
     own = printable(own).strip()

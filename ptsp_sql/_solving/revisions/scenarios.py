@@ -79,8 +79,11 @@ def carry_plans(
             result = carried_tour(Setting(record, scenario), old, plan.tour)
             if result.outcome.interrupted:
                 raise KeyboardInterrupt
-            before = ptsp_solver.objective(Setting(last.record, plan.scenario).problem, plan.tour)
-            each = replace(each, run=result.run(), objective_before=before)
+            each = replace(each, run=result.run())
+            # Kilometres in a straight line say nothing about minutes on the road.
+            if (old.metric, old.unit or record.data.unit) == (record.data.metric, record.data.unit):
+                was = Setting(last.record, plan.scenario).problem
+                each = replace(each, objective_before=ptsp_solver.objective(was, plan.tour))
         carried.append(each)
     return carried
 

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from datetime import datetime
 from itertools import groupby
 
+from ptsp_sql._model.notes import note
 from ptsp_sql._store.database.session import Session
 
 History = dict[int, int]
@@ -75,3 +76,23 @@ def name_revisions(
         if alias is not None:
             session.run("revisions.drop_alias", name=alias)
             session.run("instances.add_alias", instance_id=instance_id, name=alias)
+
+
+def supersede(session: Session, instance_id: int, name: str) -> int | None:
+    """Free a scenario's name if an update carried it over, and return that scenario's id.
+
+    So the commands that estimate and solve a list can be the same after every update.
+    Call `hand_over` once the successor is stored.
+    """
+    key = {"instance_id": instance_id}
+    for scenario_id, aside in session.rows("revisions.carried_namesake", **key, name=name)[:1]:
+        if not session.value("scenarios.named", **key, name=aside):
+            session.run("revisions.rename_scenario", scenario_id=scenario_id, name=aside)
+            note(f"this scenario replaces the {name!r} that was carried over, now {aside!r}")
+            return int(scenario_id)
+    return None
+
+
+def hand_over(session: Session, older_id: int | None, newer_id: int) -> None:
+    if older_id is not None:
+        session.run("revisions.hand_over", older_id=older_id, newer_id=newer_id)

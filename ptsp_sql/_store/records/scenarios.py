@@ -8,6 +8,7 @@ from ptsp_sql._model.scenario import ScenarioRecord, shared_probability
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import Named
 from ptsp_sql._store.records.names import as_id, new_scenario_name
+from ptsp_sql._store.records.revisions import hand_over, supersede
 
 
 def add_scenario(
@@ -17,6 +18,7 @@ def add_scenario(
     key = {"instance_id": instance_id, "fingerprint": record.fingerprint}
     if stored := session.rows("scenarios.by_fingerprint", **key):
         return Named(*stored[0])
+    superseded = supersede(session, instance_id, record.name)
     if not rename and session.value("scenarios.named", instance_id=instance_id, name=record.name):
         raise PtspError(
             f"the name {record.name!r} is taken by a different scenario; choose another"
@@ -27,6 +29,7 @@ def add_scenario(
     added = session.value("scenarios.add", **key, name=name, p=p, depot=node_number(record.depot))
     if not record.round_trip:
         session.run("scenarios.add_end", scenario_id=added, end_node=node_number(record.end))
+    hand_over(session, superseded, added)
     return Named(added, name)
 
 

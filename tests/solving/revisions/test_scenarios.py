@@ -145,3 +145,23 @@ def test_content_that_comes_back_gets_the_current_scenarios_and_marks():
         update(WEEK1)
     assert driven() == ["HQ", "A", "B", "C", "E"]
     assert [list(probabilities(name).values()) for name in ("file", "file-2")] == [later, MONDAY]
+
+
+@pytest.mark.parametrize("is_marked", [True, False])
+def test_a_scenario_made_for_the_new_revision_succeeds_the_carried_one(is_marked):
+    start()
+    ptsp_sql.add_scenario("north", MONDAY, name="orders")
+    ptsp_sql.import_runs(tour=BAD_ROUTE, instance="north", scenario="orders", algorithm="by hand")
+    if is_marked:
+        ptsp_sql.mark_standing("north")
+    for number, places in enumerate([WEEK2, WEEK2 | {"M": (5, 5)}], start=1):
+        assert [each["scenario"] for each in update(places).scenarios] == ["orders"]
+        with pytest.warns(PtspWarning, match=f"that was carried over, now 'orders@{number}'"):
+            assert ptsp_sql.add_scenario("north", number / 4, name="orders").name == "orders"
+        assert driven() == ["HQ", "E", "B", "C", "A"]
+    with pytest.raises(PtspError, match="taken by a different scenario"):
+        ptsp_sql.add_scenario("north", 0.75, name="orders")
+    solved = ptsp_sql.solve("north", scenario="orders", algorithm="nearest-neighbor")
+    better = [label for label in solved.tour if label not in "MN"]
+    assert driven() == driven(scenario="orders") == (["HQ", *"EBCA"] if is_marked else better)
+    assert ptsp_sql.mark_standing("north").scenario == "orders"

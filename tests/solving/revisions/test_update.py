@@ -226,3 +226,18 @@ def test_an_update_is_whole_or_absent_and_yields_to_one_that_came_between(monkey
     with pytest.raises(PtspError, match="has changed in the meantime"):
         update(WEEK2)
     assert ptsp_sql.list_revisions()["revision"].to_list() == [1, 2]
+
+
+def test_a_stored_instance_can_be_the_next_revision_as_it_is(ptsp):
+    start(options=ReadOptions(label_column="id"))
+    assert start(matrix=minutes(WEEK1), unit="min").name == "north-explicit"
+    adopted = ptsp_sql.update_instance("north-explicit", name="north")
+    assert (adopted.metric, adopted.unit, adopted.also_changed) == (
+        "explicit",
+        "min",
+        ["distances"],
+    )
+    assert ptsp_sql.update_instance("north@1", name="north").metric == "euclidean"
+    assert (
+        "there is no file 'nroth.csv'" in ptsp("import", "nroth.csv", "--update", status=1).stderr
+    )
