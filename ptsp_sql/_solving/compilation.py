@@ -30,16 +30,19 @@ def compile_kernels(
             on_algorithm(entry)
         for n in _SIZES:
             if n <= (entry.max_nodes or n):
-                ptsp_solver.solve(_example(entry.kind, n), entry, iterations=200, time_limit=0.5)
+                for problem in _examples(entry.kind, n):
+                    ptsp_solver.solve(problem, entry, iterations=200, time_limit=0.5)
     if not algorithms:
-        problem = _example(Kind.PTSP, _SIZES[0])
+        problem = _examples(Kind.PTSP, _SIZES[0])[0]
         for evaluate in (ptsp_solver.enumerated_length, ptsp_solver.sampled_length):
             evaluate(problem, range(problem.n))
         ptsp_solver.lower_bound(problem)
 
 
-def _example(kind: Kind, n: int) -> Problem:
+def _examples(kind: Kind, n: int) -> list[Problem]:
     rng = np.random.default_rng(0)
+    points = rng.random((n, 2))
     if kind is Kind.HPPIT:
-        return Problem(rng.random((n, 2)), profits=rng.random((n, n)))
-    return Problem(rng.random((n, 2)), p=0.5)
+        profits = rng.random((n, n))
+        return [Problem(points, profits=profits), Problem(profits=profits)]
+    return [Problem(points, p=0.5)]

@@ -116,3 +116,24 @@ def test_survivors_are_the_best_that_keep_their_distance(spacing, rows):
     orders = [[1, 2, 3, 4], [1, 2, 3, 4], [2, 1, 3, 4], [4, 3, 2, 1]]
     routes, values = np.array([closed(order) for order in orders]), np.array([9, 9, 8, 1])
     assert survivors(routes, values, 3, float(spacing), (1, 0))[0].tolist() == rows
+
+
+@given(seeds)
+def test_survivors_follow_their_definition_also_with_known_distances(seed):
+    rng = np.random.default_rng(seed)
+    routes, values, known = np.empty((0, 8), np.uint32), np.empty(0, int), np.empty(0, int)
+
+    def apart(row, others):
+        places = np.argsort(routes[:, :-1])
+        return min((np.abs(places[row] - places[other]).sum() for other in others), default=99)
+
+    for spacing in (13.0, 10.0, 9.0, 5.0, 0.0):
+        routes = np.vstack([routes, *(closed(rng.permutation(6) + 1) for _ in range(6))])
+        values, expected = np.append(values, rng.integers(0, 20, 6)), []
+        while len(expected) < 6:
+            left = {row: apart(row, expected) for row in range(len(routes)) if row not in expected}
+            clear = [row for row in left if left[row] > spacing]
+            expected.append(max(clear, key=values.item) if clear else max(left, key=left.get))
+        taken, known = survivors(routes, values, 6, spacing, (1, 0), np.pad(known, (0, 6)))
+        assert taken.tolist() == expected
+        routes, values = routes[taken], values[taken]

@@ -16,25 +16,29 @@ _FULL_SWEEP_EVERY, _NEARBY = 4, 16
 @linked_kernel(fastmath=True)
 def anneal(scaled: ScaledModel, walk: Walk, hot: float, cold: float, sweeps: int) -> None:
     """Offer every node its moves in each sweep, and cool geometrically."""
-    n = len(walk.place)
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps)
         if walk.halt[0]:
             break
         if scaled.with_profits:
-            for v in range(1, n):
-                reach = n if (v + sweep) % _FULL_SWEEP_EVERY == 0 else _NEARBY + n // _NEARBY
-                i = walk.place[v]
-                insert_node(scaled, walk, v, i - reach, i + reach, temperature)
-        if scaled.with_costs:
-            _sweep_segments(scaled, walk, temperature)
+            sweep_insertions(scaled, walk, sweep, temperature)
+        _sweep_segments(scaled, walk, temperature)
+
+
+@subroutine(inline=True, fastmath=True)
+def sweep_insertions(scaled: ScaledModel, walk: Walk, sweep: int, temperature: float) -> None:
+    n = len(walk.place)
+    for v in range(1, n):
+        reach = n if (v + sweep) % _FULL_SWEEP_EVERY == 0 else _NEARBY + n // _NEARBY
+        i = walk.place[v]
+        insert_node(scaled, walk, v, i - reach, i + reach, temperature)
 
 
 @subroutine(inline=True, fastmath=True)
 def descend(scaled: ScaledModel, walk: Walk) -> None:
     """Make gaining moves until there are none."""
     while not walk.halt[0]:
-        while scaled.with_costs and _sweep_segments(scaled, walk, 0.0):
+        while _sweep_segments(scaled, walk, 0.0):
             pass
         if not scaled.with_profits or not _insert_surveyed(scaled, walk):
             break

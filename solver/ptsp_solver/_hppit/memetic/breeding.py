@@ -1,38 +1,19 @@
 """The making of new routes: a variation, perhaps annealing, and a descent."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ptsp_solver._compiler.kernels import linked_kernel, subroutine
 from ptsp_solver._hppit.memetic.annealing import anneal, descend, doubled_value
+from ptsp_solver._hppit.memetic.batch import INITIAL, Batch
 from ptsp_solver._hppit.memetic.crossover import cross_arcs, cross_orders
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
 from ptsp_solver._hppit.memetic.walk import Walk, draw, exchange, index_gaps
-from ptsp_solver._hppit.model import Route
 from ptsp_solver._model.arrays import Ints
 
-SCATTERED, STRETCH, ARCS, KICK, INITIAL = range(5)
-"""The variations: two order crossovers, edge assembly, a mutation, and none at the start."""
-UNMADE = np.iinfo(np.int64).min
-"""The value of a child for which there was no time."""
+SCATTERED, STRETCH, ARCS, KICK = range(4)
+"""The variations: two order crossovers, edge assembly and a mutation."""
 _KICK_LENGTH = 12
 """The longest segment of a mutation, which is short so that the descent after it stays local."""
-
-
-class Batch(NamedTuple):
-    """Children to be made, one to a row. Each has its own seed, so any thread can make it."""
-
-    routes: Route
-    """A copy of the parent, which the child replaces."""
-    mates: Route
-    variations: Ints
-    seeds: Ints
-    values: Ints
-    sweeps: int
-    """Of annealing, from the temperature `hot` to `cold`."""
-    hot: float
-    cold: float
 
 
 @linked_kernel(fastmath=True)
@@ -42,14 +23,15 @@ def breed(scaled: ScaledModel, walk: Walk, batch: Batch, children: Ints) -> None
     for child in children:
         if walk.halt[0]:
             break
-        parent, variation = batch.routes[child], batch.variations[child]
+        parent, mate = batch.members[batch.parents[child]], batch.members[batch.mates[child]]
+        variation = batch.variations[child]
         walk.state[0] = batch.seeds[child]
         for i in range(n + 1):
             route[i] = parent[i]
         if variation == ARCS:
-            cross_arcs(scaled, walk, batch.mates[child])
+            cross_arcs(scaled, walk, mate)
         elif variation in (SCATTERED, STRETCH):
-            cross_orders(walk, batch.mates[child], variation == SCATTERED)
+            cross_orders(walk, mate, variation == SCATTERED)
         index_gaps(scaled, walk, np.int64(1), n)  # type: ignore[arg-type]
         if variation == KICK:
             _kick(scaled, walk)
@@ -63,7 +45,7 @@ def breed(scaled: ScaledModel, walk: Walk, batch: Batch, children: Ints) -> None
         descend(scaled, walk)
         batch.values[child] = doubled_value(scaled, walk)
         for i in range(n + 1):
-            parent[i] = route[i]
+            batch.routes[child, i] = route[i]
 
 
 @subroutine(inline=True, fastmath=True)

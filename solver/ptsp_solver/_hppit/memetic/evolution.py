@@ -1,21 +1,23 @@
 """The memetic search: annealed initial members, then generations of crossover and descent."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from ptsp_solver._hppit.memetic.breeding import ARCS, INITIAL, KICK, SCATTERED, STRETCH
 from ptsp_solver._hppit.memetic.initial import initialise
 from ptsp_solver._hppit.memetic.population import Population
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.strategy import Strategy, choose_strategy
 from ptsp_solver._hppit.memetic.temperature import calibrate
 from ptsp_solver._hppit.memetic.threads import WorkerPool
 from ptsp_solver._hppit.model import Model, Route
 from ptsp_solver._model.arrays import Floats, Ints
 from ptsp_solver._model.control import Control
 
-_SPACING = 0.6
-"""The least distance between survivors at first, as a share of that between initial members."""
+_MEMBERS_A_CHILD = 16
+"""Each member gets one more child for every so many members. A small population is a sign of a
+short budget, which needs all the generations that it can get."""
 _MEMORY = 0.9
 """The weight that a variation's record keeps from one generation to the next."""
 _BASE_CHANCE = 0.2
@@ -30,27 +32,29 @@ def evolve(model: Model, scaled: ScaledModel, control: Control, start: Route) ->
     The spacing of the population falls to nothing over the budget, so that the search converges
     when it ends and not before.
     """
-    with WorkerPool(scaled, control) as pool:
+    strategy = choose_strategy(scaled, control.rng)
+    with WorkerPool(scaled, strategy, control) as pool:
         population = Population(model, scaled, control, pool)
         population.add(population.local_optima(start[None]))
         if not control.should_stop():
-            initialise(population, control, pool.run(partial(calibrate, scaled, control.clock)))
+            calibration = pool.run(partial(calibrate, scaled, strategy, control.clock))
+            initialise(population, strategy, control, calibration)
         left = _left(control)
         if control.should_stop():
             return
         distances = population.select(len(population.routes), 0.0)[1]
-        spacing, variations = _SPACING * distances[1:].mean() / left, _Variations(scaled)
+        spacing = strategy.spacing * distances[1:].mean() / left
+        variations = _Variations(strategy.variations)
         while not control.should_stop():
-            _generation(population, control, variations, spacing * _left(control))
+            _generation(population, strategy, control, variations, spacing * _left(control))
 
 
 class _Variations:
     """Which variation suits depends on the balance of profit and cost, so it is learnt."""
 
-    def __init__(self, scaled: ScaledModel) -> None:
-        useful = [STRETCH, KICK] + [SCATTERED] * scaled.with_profits + [ARCS] * scaled.with_costs
+    def __init__(self, useful: Sequence[int]) -> None:
         self._useful = np.array(useful)
-        self._tries, self._gains = np.zeros((2, INITIAL))
+        self._tries, self._gains = np.zeros((2, max(useful) + 1))
 
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
         """Choose by the recent gain for each try."""
@@ -60,25 +64,32 @@ class _Variations:
         return self._useful[choices]
 
     def learn(self, tried: Ints, gains: Floats) -> None:
-        self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=INITIAL)
-        self._gains = _MEMORY * self._gains + np.bincount(tried, gains, minlength=INITIAL)
+        kinds = len(self._tries)
+        self._tries = _MEMORY * self._tries + np.bincount(tried, minlength=kinds)
+        self._gains = _MEMORY * self._gains + np.bincount(tried, gains, minlength=kinds)
 
 
 def _generation(
-    population: Population, control: Control, variations: _Variations, spacing: float
+    population: Population,
+    strategy: Strategy,
+    control: Control,
+    variations: _Variations,
+    spacing: float,
 ) -> None:
-    """Give each member a child by a random mate, and keep as many as there were."""
-    count = size = len(population.routes)
+    """Give each member children by random mates, and keep as many members as there were."""
+    size = len(population.routes)
+    count = size * min(1 + size // _MEMBERS_A_CHILD, strategy.most_children)
     if control.iteration_limit is not None:
-        count = min(size, control.iteration_limit - control.iterations)
-    mates = (np.arange(count) + control.rng.integers(1, size, count)) % size
-    tried, before = variations.draw(control.rng, count), population.values[:count]
-    batch = population.cross(population.routes[:count], population.routes[mates], tried)
+        count = min(count, control.iteration_limit - control.iterations)
+    parents = np.arange(count) % size
+    mates = (parents + control.rng.integers(1, size, count)) % size
+    tried, before = variations.draw(control.rng, count), population.values[parents]
+    batch = population.cross(parents, mates, tried, spacing)
     if control.should_stop():
         return
-    population.add(batch)
+    added = population.add(batch)
     taken = population.select(size, spacing)[0]
-    survived, gains = taken[taken >= size] - size, np.zeros(count)
+    survived, gains = added[taken[taken >= size] - size], np.zeros(count)
     gains[survived] = np.maximum(batch.values[survived] - before[survived], 0)
     variations.learn(tried, gains)
 

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from ptsp_solver._hppit.memetic.population import Population
+from ptsp_solver._hppit.memetic.strategy import Strategy
 from ptsp_solver._hppit.memetic.temperature import Calibration
 from ptsp_solver._hppit.model import Route, closed
 from ptsp_solver._model.control import Control
 
-_SIZE = 0.2
-"""The population is this times the square root of the budget, counted in sweeps."""
 _LEAST_SIZE, _MOST_SIZE = 4, 300
 _LEAST_SHARE, _MOST_SHARE = 0.15, 0.7
 """Of the budget, for annealing. It gets most where there is no time for many generations."""
@@ -20,7 +19,9 @@ _STAGES, _STAGE_SWEEPS = 6, 20
 """The most stages of cooling, and the fewest sweeps that are worth a stage of their own."""
 
 
-def initialise(population: Population, control: Control, calibration: Calibration) -> None:
+def initialise(
+    population: Population, strategy: Strategy, control: Control, calibration: Calibration
+) -> None:
     """Add initial members to a population of one.
 
     Annealing tends to one region of the space, so at least half of them are plain local optima.
@@ -31,7 +32,8 @@ def initialise(population: Population, control: Control, calibration: Calibratio
         budget = 1 + int(_seconds_left(control) * parallel / calibration.sweep_seconds)
     else:
         parallel, budget = 1, control.iteration_limit - control.iterations
-    size = min(max(round(_SIZE * math.sqrt(budget)), _LEAST_SIZE, 2 * parallel), _MOST_SIZE, budget)
+    size = max(round(strategy.size * math.sqrt(budget)), _LEAST_SIZE, 2 * parallel)
+    size = min(size, _MOST_SIZE, budget)
     share = min(max(3 * n * parallel / budget, _LEAST_SHARE), _MOST_SHARE)
     batches = min(max(int(share * budget / (2 * n * parallel)), 1), max(size // (2 * parallel), 1))
     annealed = min(batches * parallel, int(share * budget))

@@ -60,7 +60,10 @@ def scale_model(model: Model, control: Control) -> ScaledModel | None:
     lead, cost = (np.rint(np.ldexp(matrix, bits - exponent)) for matrix in (lead, cost))
     with_costs = bool(cost.any())
     count = min(max(math.isqrt(model.size) // 2, _LEAST_CANDIDATES), _MOST_CANDIDATES)
-    successors = cheapest_successors(cost, min(count, model.size - 1), control.rng)
+    if with_costs:
+        successors = cheapest_successors(cost, min(count, model.size - 1), control.rng)
+    else:
+        successors = np.empty((model.size, 0), np.uint32)
     np.fill_diagonal(cost, 2 ** (bits + 1))
     return ScaledModel(
         Matrices(*(_padded(matrix, number) for matrix in (lead, cost, cost.T))),

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptsp_solver._hppit.memetic.annealing import anneal, doubled_value
+from ptsp_solver._hppit.memetic.annealing import doubled_value
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.strategy import Strategy
 from ptsp_solver._hppit.memetic.walk import Walk
 from ptsp_solver._model.clock import Clock
 
@@ -14,9 +15,6 @@ _SWEEPS = 2
 """At each temperature."""
 _FROZEN = 0.02
 """Below this ratio of loss to temperature the route hardly moves, so the heat rises faster."""
-_MOLTEN_ARCS, _MOLTEN_ORDER = 0.1, 0.4
-"""The ratio at which a route loses its shape, with travel costs and without. An order is held by
-many small profits, and stays in shape at a greater loss than arcs do."""
 
 
 class Calibration(NamedTuple):
@@ -24,24 +22,23 @@ class Calibration(NamedTuple):
     sweep_seconds: float
 
 
-def calibrate(scaled: ScaledModel, clock: Clock, walk: Walk) -> Calibration:
+def calibrate(scaled: ScaledModel, strategy: Strategy, clock: Clock, walk: Walk) -> Calibration:
     """Heat a walk from a local optimum, and watch its loss per node in units of the temperature.
 
     Whatever the scale of the data, that ratio is near 0 while the route is frozen, and rises as it
     melts. It must pass a mark twice running. If it never does, its peak is taken.
     """
-    molten = _MOLTEN_ARCS if scaled.with_costs else _MOLTEN_ORDER
     best, temperature = doubled_value(scaled, walk), scaled.grain / 8
     steps: list[Calibration] = []
     ratios: list[float] = []
     while True:
         began = clock.elapsed()
-        anneal(scaled, walk, temperature, temperature, _SWEEPS)
+        strategy.anneal(scaled, walk, temperature, temperature, _SWEEPS)
         steps.append(Calibration(temperature, max((clock.elapsed() - began) / _SWEEPS, 1e-6)))
         value = doubled_value(scaled, walk)
         best = max(best, value)
         ratios.append((best - value) / (2 * len(walk.place) * temperature))
-        if len(ratios) > 1 and min(ratios[-2:]) > molten:
+        if len(ratios) > 1 and min(ratios[-2:]) > strategy.molten:
             # The lesser timing is the one that other processes disturbed less.
             return Calibration(temperature, min(step.sweep_seconds for step in steps[-2:]))
         if temperature > scaled.bound or walk.halt[0]:

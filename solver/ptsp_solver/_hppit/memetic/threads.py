@@ -6,8 +6,9 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from ptsp_solver._hppit.memetic.breeding import Batch, breed
+from ptsp_solver._hppit.memetic.batch import Batch
 from ptsp_solver._hppit.memetic.scaling import ScaledModel
+from ptsp_solver._hppit.memetic.strategy import Strategy
 from ptsp_solver._hppit.memetic.walk import Walk
 from ptsp_solver._model.control import Control
 
@@ -22,10 +23,11 @@ class WorkerPool:
     comes out the same with any number of threads.
     """
 
-    def __init__(self, scaled: ScaledModel, control: Control) -> None:
-        self._scaled, self._control = scaled, control
+    def __init__(self, scaled: ScaledModel, strategy: Strategy, control: Control) -> None:
+        self._scaled, self._strategy, self._control = scaled, strategy, control
         self._seed = int(control.rng.integers(1 << 63))
         self._walks = [Walk.on(scaled, self._seed)]
+        self._breeders = [strategy.breeder(self._walks[0])]
         self._executor = ThreadPoolExecutor(control.threads)
         self._compiled = False
 
@@ -42,16 +44,17 @@ class WorkerPool:
     def breed(self, batch: Batch) -> None:
         if not self._compiled:
             # An empty job compiles the kernels in this thread, where Ctrl-C can end that.
-            breed(self._scaled, self._walks[0], batch, np.arange(0))
+            self._breeders[0](batch, np.arange(0))
             self._compiled = True
         count = min(self._control.threads, len(batch.routes))
         while len(self._walks) < count:
             self._walks.append(Walk.on(self._scaled, self._seed))
+            self._breeders.append(self._strategy.breeder(self._walks[-1]))
         shares = [np.arange(first, len(batch.routes), count) for first in range(count)]
         self._results(
             [
-                self._executor.submit(breed, self._scaled, walk, batch, share)
-                for walk, share in zip(self._walks, shares, strict=False)
+                self._executor.submit(breed, batch, share)
+                for breed, share in zip(self._breeders, shares, strict=False)
             ]
         )
 

@@ -1,0 +1,1 @@
+"""The kernels of the memetic search where travel costs nothing: linear ordering."""
