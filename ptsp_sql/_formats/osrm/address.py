@@ -73,5 +73,7 @@ class Address:
         """What a server or a library said, which may repeat the request."""
         text = str(words)
         if self.secrets:
-            text = re.sub("|".join(map(re.escape, self.secrets)), "…", text)
+            # A secret of a letter or two would also be found inside ordinary words.
+            forms = (rf"(?<!\w){re.escape(s)}(?!\w)" if len(s) < 3 else re.escape(s) for s in self.secrets)
+            text = re.sub("|".join(forms), "…", text)
         return printable(text[:200])

@@ -9,6 +9,7 @@ from ptsp_sql._formats.tables.numbers import Floats
 from ptsp_sql._model.changes import Changes
 from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
+from ptsp_sql._model.notes import note
 
 _FEW = 3
 """Up to this many customers may really leave or move, however short the list."""
@@ -47,6 +48,22 @@ def require_same_list(name: str, old: InstanceData, new: InstanceData, changes: 
         raise PtspError(
             f"{len(moved):,} of the {shared:,} customers of {name!r} would move, such as "
             f"{movers(changes, list(moved)[:3])}. Is it the right file? {FORCE}"
+        )
+
+
+def note_relabelled(old: InstanceData, new: InstanceData, changes: Changes) -> None:
+    """A spreadsheet turns 007 into 7, and that customer then seems to leave and to join."""
+    if old.coordinates is None or new.coordinates is None:
+        return
+    left, joined = set(changes.left), set(changes.joined)
+    before = zip(map(tuple, old.coordinates.tolist()), old.labels, strict=True)
+    vacated = {at: label for at, label in before if label in left}
+    after = zip(map(tuple, new.coordinates.tolist()), new.labels, strict=True)
+    if pairs := [(label, vacated[at]) for at, label in after if label in joined and at in vacated]:
+        more = f", and {len(pairs) - 1:,} more do likewise" * (len(pairs) > 1)
+        note(
+            f"{shown(pairs[0][0])} joins at the very place that {shown(pairs[0][1])} leaves{more}. "
+            "A customer under a new label counts as a newcomer"
         )
 
 

@@ -16,7 +16,7 @@ from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.column_choices import OF_MATRIX
 from ptsp_sql._solving.given_instance import is_stored_name, on_roads, resolve_instance
 from ptsp_sql._solving.imports import with_given_depot
-from ptsp_sql._solving.revisions.changes import FORCE, movers, require_same_list
+from ptsp_sql._solving.revisions.changes import FORCE, movers, note_relabelled, require_same_list
 from ptsp_sql._solving.revisions.last import Last
 from ptsp_sql._store.database.location import Db
 
@@ -34,6 +34,7 @@ def next_revision(
         kinds = f"{last.record.problem.upper()}, and this is {record.problem.upper()}"
         raise PtspError(f"{last.name!r} is {kinds}. {advice}")
     changes = Changes.between(old, record.data)
+    note_relabelled(old, record.data, changes)
     if not force:
         require_same_list(last.name, old, record.data, changes)
     record = _with_depot(last, record, inputs.depot)

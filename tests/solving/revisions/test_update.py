@@ -241,3 +241,9 @@ def test_a_stored_instance_can_be_the_next_revision_as_it_is(ptsp):
     assert (
         "there is no file 'nroth.csv'" in ptsp("import", "nroth.csv", "--update", status=1).stderr
     )
+
+
+def test_a_label_that_a_spreadsheet_has_changed_is_pointed_out():
+    start(WEEK1 | {"007": (5, 5)})
+    with pytest.warns(PtspWarning, match="'7' joins at the very place that '007' leaves"):
+        assert update(WEEK1 | {"7": (5, 5)}).joined == ["7"]
