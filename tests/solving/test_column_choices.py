@@ -83,7 +83,10 @@ def test_a_newer_list_is_pointed_out(write):
     assert notes("c") == []
     with pytest.warns(PtspWarning, match="stored as 'c-2'"):
         ptsp_sql.import_instance(write("c.csv", old.replace("4", "9")))
-    assert notes("c") == ["a newer list from c.csv is stored as 'c-2'; 'c' is still the older one"]
+    assert notes("c") == [
+        "a newer list from c.csv is stored as 'c-2'; 'c' is still the older one. "
+        "`ptsp import --update` makes a file the next revision of a list"
+    ]
     assert notes("c-2") == notes(1) == []
     ptsp_sql.import_instance(write("c.csv", old))
     assert notes("c") == []

@@ -74,6 +74,9 @@ class Address:
         text = str(words)
         if self.secrets:
             # A secret of a letter or two would also be found inside ordinary words.
-            forms = (rf"(?<!\w){re.escape(s)}(?!\w)" if len(s) < 3 else re.escape(s) for s in self.secrets)
+            forms = (
+                rf"(?<!\w){re.escape(s)}(?!\w)" if len(s) < 3 else re.escape(s)
+                for s in self.secrets
+            )
             text = re.sub("|".join(forms), "…", text)
         return printable(text[:200])
