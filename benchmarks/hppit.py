@@ -1,9 +1,10 @@
 """The HPPIT methods against their targets and the tables of Blázsik et al., as Markdown.
 
-python benchmarks/hppit.py DATA [SECTION ...] [--instances N] [--seed N]
+python benchmarks/hppit.py DATA [SECTION ...] [--release PYTHON] [--ma-edm PATH] [--jobs N]
 
-DATA holds data/tsplib, data/xlolib, data/xlolib-more and reference. All sections take about ten
-minutes on one thread. The exit status is 1 if a target is missed.
+DATA holds data/tsplib, data/xlolib, data/xlolib-more and reference. On one core `ordering` takes
+about 45 minutes, and the others five. The exit status is 1 if a target is missed, or if `ordering`
+lacks the release.
 """
 
 import argparse
@@ -21,6 +22,9 @@ from pathlib import Path
 import numpy as np
 
 import ptsp_sql
+from auto.cases import Case, OrderingCase
+from auto.peers import MA_EDM
+from auto.trials import RELEASE, Trials
 from ptsp_solver import Problem, solve
 from ptsp_solver._hppit.cases import CASES, hppit_case
 from ptsp_sql._formats import read_instance
@@ -72,20 +76,31 @@ def agreement(options: argparse.Namespace) -> bool:
 
 
 def ordering(options: argparse.Namespace) -> bool:
-    """The 39 xLOLIB instances of size 250, 10 s each: within 0.05% of the records on average."""
-    gaps = []
-    for folder in ("xlolib", "xlolib-more"):
-        for name, known in _reference(options.data, f"{folder}-best-known").items():
-            if name.endswith("_250"):
-                profits = read_instance(None, profits=options.data / "data" / folder / name).profits
-                value = solve(Problem(profits=profits), time_limit=10, seed=options.seed).objective
-                gaps.append(1 - value / known)
-    mean, reached = statistics.mean(gaps), sum(gap <= 0 for gap in gaps)
-    print_table(
-        ["Instances", "Mean gap", "Worst gap", "Records reached"],
-        [[len(gaps), f"{mean:.3%}", f"{max(gaps):.3%}", reached]],
-    )
-    return mean <= 0.0005
+    """xLOLIB at size 250, 10 s each: at most half the release's mean gap to the records."""
+    records: dict[Case, float] = {
+        OrderingCase(options.data / "data" / folder / name): record
+        for folder in ("xlolib", "xlolib-more")
+        for name, record in _reference(options.data, f"{folder}-best-known").items()
+        if name.endswith("_250")
+    }
+    instances = sorted(records, key=str)
+    given = {RELEASE: options.release, MA_EDM: options.ma_edm}
+    binaries = {name: path.absolute() for name, path in given.items() if path}
+    trials = Trials(binaries, options.jobs, options.seeds)
+    solve(instances[0].problem(), iterations=200)  # Fills the compile cache.
+    # Every third instance by name was used in tuning, and the others only to confirm.
+    tuned = np.arange(len(instances)) % 3 == 0
+    rows, means = [], {}
+    for solver in (RELEASE, "auto", *[MA_EDM] * (MA_EDM in binaries)):
+        traces = trials.traces(instances, solver, seeds=1 if solver == MA_EDM else None)
+        gaps = np.array([[1 - run[-1][1] / records[c] for run in traces[c]] for c in instances])
+        means[solver] = gaps.mean()
+        figures = (gaps.mean(), gaps[tuned].mean(), gaps[~tuned].mean(), gaps.max())
+        reached = f"{np.count_nonzero(gaps <= 0)} of {gaps.size}"
+        rows.append([solver, *(f"{gap:.4%}" for gap in figures), reached])
+    parts = [f"The {sum(tuned)} used in tuning", f"The other {sum(~tuned)}"]
+    print_table(["Solver", "Mean gap", *parts, "Worst run", "Runs that reach the record"], rows)
+    return bool(means["auto"] <= means[RELEASE] / 2)
 
 
 def travel(options: argparse.Namespace) -> bool:
@@ -180,7 +195,11 @@ def main() -> int:
     sections = Sections(agreement, ordering, travel, cases, tables, speed, compilation)
     parser = sections.parser(__doc__)
     parser.add_argument("--instances", type=int, help="of each case: 20 in cases, 100 in tables")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=0, help="in all sections but ordering")
+    parser.add_argument("--seeds", type=int, default=3, help="in ordering; MA-EDM gets one")
+    parser.add_argument("--jobs", type=int, default=1, help="the cores to use in ordering")
+    parser.add_argument("--release", type=Path, help="a Python that has release 0.1.0 installed")
+    parser.add_argument("--ma-edm", type=Path, help="the binary of carlossegurag/LOP_MA-EDM")
     options = parser.parse_intermixed_args()
     return not sections.run(options.sections, options)
 

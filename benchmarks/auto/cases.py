@@ -66,7 +66,19 @@ class Synthetic(NamedTuple):
         return Problem(matrix=dijkstra(graph, indices=stops)[:, stops], p=p)
 
 
-Case: TypeAlias = FileCase | Synthetic
+class OrderingCase(NamedTuple):
+    """A linear ordering instance, in a LOLIB file."""
+
+    path: Path
+
+    def __str__(self) -> str:
+        return self.path.name
+
+    def problem(self) -> Problem:
+        return Problem(profits=read_instance(None, profits=self.path).profits)
+
+
+Case: TypeAlias = FileCase | Synthetic | OrderingCase
 
 
 def _drawn(p: Probabilities, n: int) -> np.ndarray:

@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from auto.cases import Case, FileCase
-from auto.peers import Trace, run_peer
+from auto.cases import Case, FileCase, OrderingCase
+from auto.peers import Trace, run_ma_edm, run_peer
 from ptsp_solver import solve
 from report import UnavailableError
 
@@ -75,6 +75,8 @@ def seconds_to(trace: Trace, value: float) -> float:
 
 def _run(trial: Trial, binary: Path | None) -> Trace:
     if binary is not None and trial.solver != RELEASE:
+        if isinstance(trial.case, OrderingCase):
+            return run_ma_edm(binary, trial.case, trial.seconds or 1, trial.seed)
         assert isinstance(trial.case, FileCase)
         return run_peer(trial.solver, binary, trial.case, trial.seconds or 1, trial.seed)
     problem, budget = trial.case.problem(), "time_limit" if trial.seconds else "iterations"
@@ -90,7 +92,9 @@ def _run(trial: Trial, binary: Path | None) -> Trace:
         "metric": str(problem.metric),
         "p": problem.p,
     }
-    if problem.coordinates is None:
+    if isinstance(trial.case, OrderingCase):
+        arrays = {"profits": problem.profits}
+    elif problem.coordinates is None:
         arrays["matrix"] = problem.distance_matrix()
     command: list[str | Path] = [binary, "-I", Path(__file__).with_name("one_run.py")]
     printed = subprocess.check_output(command, input=pickle.dumps((arrays, options)))
