@@ -15,7 +15,7 @@ from ptsp_solver._hppit.model import Model, Route
 from ptsp_solver._model.arrays import Floats, Ints
 from ptsp_solver._model.control import Control
 
-_MEMBERS_A_CHILD = 16
+_MEMBERS_A_CHILD = 32
 """Each member gets one more child for every so many members. A small population is a sign of a
 short budget, which needs all the generations that it can get."""
 _MEMORY = 0.9
@@ -43,10 +43,11 @@ def evolve(model: Model, scaled: ScaledModel, control: Control, start: Route) ->
         if control.should_stop():
             return
         distances = population.select(len(population.routes), 0.0)[1]
-        spacing = strategy.spacing * distances[1:].mean() / left
+        spacing = strategy.spacing * distances[1:].mean() / left**strategy.decay
         variations = _Variations(strategy.variations)
         while not control.should_stop():
-            _generation(population, strategy, control, variations, spacing * _left(control))
+            now = spacing * _left(control) ** strategy.decay
+            _generation(population, strategy, control, variations, now)
 
 
 class _Variations:
@@ -76,13 +77,12 @@ def _generation(
     variations: _Variations,
     spacing: float,
 ) -> None:
-    """Give each member children by random mates, and keep as many members as there were."""
+    """Make children of random pairs, and keep as many members as there were."""
     size = len(population.routes)
     count = size * min(1 + size // _MEMBERS_A_CHILD, strategy.most_children)
     if control.iteration_limit is not None:
         count = min(count, control.iteration_limit - control.iterations)
-    parents = np.arange(count) % size
-    mates = (parents + control.rng.integers(1, size, count)) % size
+    parents, mates = _pairs(control.rng, size, count, strategy.tournaments)
     tried, before = variations.draw(control.rng, count), population.values[parents]
     batch = population.cross(parents, mates, tried, spacing)
     if control.should_stop():
@@ -92,6 +92,15 @@ def _generation(
     survived, gains = added[taken[taken >= size] - size], np.zeros(count)
     gains[survived] = np.maximum(batch.values[survived] - before[survived], 0)
     variations.learn(tried, gains)
+
+
+def _pairs(rng: np.random.Generator, size: int, count: int, tournaments: bool) -> tuple[Ints, Ints]:
+    """The rows of parents, and of other members as their mates. The best members come first."""
+    if not tournaments:
+        parents = np.arange(count) % size
+        return parents, (parents + rng.integers(1, size, count)) % size
+    parents = rng.integers(size, size=(2, count)).min(axis=0)
+    return parents, ((parents + rng.integers(1, size, (2, count))) % size).min(axis=0)
 
 
 def _left(control: Control) -> float:

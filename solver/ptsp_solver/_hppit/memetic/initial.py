@@ -11,7 +11,7 @@ from ptsp_solver._hppit.model import Route, closed
 from ptsp_solver._model.control import Control
 
 _LEAST_SIZE, _MOST_SIZE = 4, 300
-_LEAST_SHARE, _MOST_SHARE = 0.15, 0.7
+_MOST_SHARE = 0.7
 """Of the budget, for annealing. It gets most where there is no time for many generations."""
 _HOT, _COLD = 1.0, 0.2
 """Annealing cools between these multiples of the calibrated temperature."""
@@ -34,7 +34,7 @@ def initialise(
         parallel, budget = 1, control.iteration_limit - control.iterations
     size = max(round(strategy.size * math.sqrt(budget)), _LEAST_SIZE, 2 * parallel)
     size = min(size, _MOST_SIZE, budget)
-    share = min(max(3 * n * parallel / budget, _LEAST_SHARE), _MOST_SHARE)
+    share = min(max(3 * n * parallel / budget, strategy.least_annealing), _MOST_SHARE)
     batches = min(max(int(share * budget / (2 * n * parallel)), 1), max(size // (2 * parallel), 1))
     annealed = min(batches * parallel, int(share * budget))
     routes = np.array([closed(control.rng.permutation(n - 1) + 1) for _ in range(size)])

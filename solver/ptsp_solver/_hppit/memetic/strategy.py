@@ -30,6 +30,12 @@ class Strategy(NamedTuple):
     """The population is this times the square root of the budget, counted in sweeps."""
     spacing: float
     """The least distance between survivors at first, as a share of that between initial members."""
+    decay: float
+    """The spacing falls as this power of the budget that is left."""
+    least_annealing: float
+    """The share of the budget that annealing gets, however long that is."""
+    tournaments: bool
+    """Whether each parent and mate is the better of two members. If not, all take turns."""
     most_children: int
     """Of each member in a generation. Where they are cheap, more of them share its overhead."""
 
@@ -47,6 +53,9 @@ def _with_costs(scaled: ScaledModel) -> Strategy:
         molten=0.1,
         size=0.2,
         spacing=0.6,
+        decay=1.0,
+        least_annealing=0.15,
+        tournaments=False,
         most_children=1,
     )
 
@@ -61,7 +70,10 @@ def _without_costs(scaled: ScaledModel, rng: np.random.Generator) -> Strategy:
         ordering.anneal,
         ordering.VARIATIONS,
         molten=0.4,
-        size=0.45,
-        spacing=0.4,
-        most_children=6,
+        size=0.8,
+        spacing=0.45,
+        decay=1.5,
+        least_annealing=0.03,
+        tournaments=True,
+        most_children=3,
     )
