@@ -21,7 +21,7 @@ def compile_kernels(
 
     Args:
         algorithms: Names from `list_algorithms`. Without any, it takes every built-in one, with
-            the evaluators and bounds. A plug-in is run only if it is named.
+            the evaluators, the bounds and carrying. A plug-in is run only if it is named.
         on_algorithm: Called with each as its turn comes.
     """
     chosen = [entry for name in algorithms for entry in list_algorithms(name)]
@@ -37,6 +37,8 @@ def compile_kernels(
         for evaluate in (ptsp_solver.enumerated_length, ptsp_solver.sampled_length):
             evaluate(problem, range(problem.n))
         ptsp_solver.lower_bound(problem)
+        problem = _examples(Kind.PTSP, _SIZES[1])[0]
+        ptsp_solver.carry(problem, range(problem.n - 2), max_moves=2, iterations=200)
 
 
 def _examples(kind: Kind, n: int) -> list[Problem]:

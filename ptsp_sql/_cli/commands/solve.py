@@ -118,14 +118,23 @@ def _summary(solution: "ptsp_sql.Solution") -> dict[str, object]:
 
 def _gains(solution: "ptsp_sql.Solution") -> dict[str, str]:
     """What the moves of a carried tour saved, and what further ones would."""
-    lines, unit = {}, solution.unit
+    from ptsp_sql._formats.writers.figures import decimals_for, fixed
+
+    def saving(before: float, after: float) -> str:
+        saved, percent = before - after, 100 * (1 - after / before)
+        length, share = (f"{fixed(v, decimals_for([v], 2)):f}" for v in (saved, percent))
+        return f"{' '.join(filter(None, [length, solution.unit]))} ({share}%) on an average day"
+
+    lines, objective = {}, solution.objective
     moves = sum(change["change"] == "reordered" for change in solution.changes or ())
-    if solution.unmoved_objective is not None:
-        lines["moves"] = f"{moves:,} of {solution.parameters['max_moves']:,} allowed"
-        if moves and (unmoved := solution.unmoved_objective):
-            saved = f"{1 - solution.objective / unmoved:.2%} of {measured(unmoved, unit)}"
-            lines["moves"] += f", which save{'s' * (moves == 1)} {saved}"
-    if solution.free_objective is not None:
-        more = f"{solution.free_saving:.2f}% more" if solution.free_saving else "nothing more"
-        lines["free_solve"] = f"{measured(solution.free_objective, unit)}, which would save {more}"
+    if (unmoved := solution.unmoved_objective) is not None:
+        limit = int(solution.parameters["max_moves"])
+        lines["moves"] = f"{moves:,} of {limit:,} allowed"
+        if moves and unmoved:
+            lines["moves"] += f", which save{'s' * (moves == 1)} {saving(unmoved, objective)}"
+        elif limit and solution.status == "completed":
+            lines["moves"] += "; none was found that is worth the change"
+    if (free := solution.free_objective) is not None:
+        more = f"another {saving(objective, free)}" if solution.free_saving else "nothing more"
+        lines["free_solve"] = f"{measured(free, solution.unit)}, which would save {more}"
     return lines

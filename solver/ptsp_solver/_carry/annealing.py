@@ -50,6 +50,7 @@ def anneal(space: Workspace, start: Result, max_moves: int, until: float) -> flo
         else:
             trials.partners, trials.partner_count = moved, len(moved)
             trials.price *= 0.5 ** (_PRICE_RATE * elapsed)
+        trials.price = max(trials.price, space.least_gain * space.best.value)
         trials.temperature = unit * _HOT * (_COLD / _HOT) ** progress
         space.run(_seeds(space, moved if max_moves else None), ring.work + step)
         if ring.work >= due:
@@ -59,16 +60,40 @@ def anneal(space: Workspace, start: Result, max_moves: int, until: float) -> flo
     return worth
 
 
+def move_greedily(space: Workspace, start: Result, iterations: int) -> None:
+    """Spend the moves on the single nodes that gain most, within so many iterations.
+
+    This is what a budget too small for annealing still buys. A first pass lets every node move,
+    only to learn what each gains, and a second makes the best of those moves.
+    """
+    ring, trials = space.ring, space.trials
+    work = ring.work + iterations * ITERATION
+    trials.temperature, trials.tolerance = 0.0, TOLERANCE * start.value
+    trials.price = space.least_gain * start.value
+    trials.strings = trials.length = trials.blocks = 0
+    trials.most_moved, space.places.everywhere = len(space.stops), False
+    trials.promise[:] = 0.0
+    space.load(start, ROUGH)
+    space.run(space.stops, (ring.work + work) // 2)
+    if space.control.out_of_time():
+        return
+    best = np.argsort(-trials.promise, kind="stable")[: np.count_nonzero(trials.promise)]
+    trials.most_moved = space.max_moves
+    space.load(start, ROUGH)
+    space.run(best, work)
+    space.evaluate_ring()
+
+
 def settle(space: Workspace, result: Result, cutoff: float, iterations: int) -> None:
     """Place each newcomer and moved node again while that gains, within so many iterations.
 
-    A move that gains nothing is taken back, whether it is of one node or of a few together.
+    A move that gains too little is taken back, whether it is of one node or of a few together.
     """
     ring, trials = space.ring, space.trials
     work = ring.work + iterations * ITERATION
     trials.temperature = 0.0
     trials.tolerance = result.value * max(TOLERANCE, cutoff / len(space.stops))
-    trials.price = 2 * trials.tolerance
+    trials.price = max(2 * trials.tolerance, space.least_gain * result.value)
     while ring.work < work and not space.control.out_of_time():
         seeds = np.append(result.moved, space.newcomers)
         trials.accepted, trials.most_moved = 0, len(result.moved)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptsp_solver._carry.annealing import EXACT, ROUGH, anneal, settle
+from ptsp_solver._carry.annealing import EXACT, ROUGH, anneal, move_greedily, settle
 from ptsp_solver._carry.differences import with_differences
 from ptsp_solver._carry.exact import MAX_STOPS, optimal_tour
 from ptsp_solver._carry.free import free_tour, with_runs_of
@@ -64,7 +64,10 @@ def _improve(space: Workspace) -> None:
     if len(space.newcomers) and not len(space.best.moved):
         anneal(space, space.best, 0, after(len(space.newcomers) / n if max_moves else 1))
     if max_moves:
-        price = anneal(space, space.best, max_moves, after(1 if free is None else 0.4))
+        start = space.best
+        price = anneal(space, start, max_moves, after(1 if free is None else 0.4))
         if free is not None:
             anneal(space, with_differences(space, free, price, after(0.4)), max_moves, after(1))
+        if len(start.moved) < max_moves and not control.out_of_time():
+            move_greedily(space, start, settling)
     settle(space, space.best, EXACT, settling)

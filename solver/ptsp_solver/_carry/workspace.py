@@ -20,6 +20,8 @@ ITERATION = 25_000
 """The work of an iteration, which takes about 0.1 ms."""
 TOLERANCE = 1e-11
 """A smaller share of the expected length is no gain."""
+_LEAST_GAIN, _FEW_STOPS = 0.003, 30
+"""A move must save 0.3% / n of the expected length, where a short list counts as 30 stops."""
 _SLICE = 200 * ITERATION
 _BETWEEN_LOADS = 30
 
@@ -51,6 +53,8 @@ class Workspace:
         """Along a rough tour, so that near nodes mostly follow each other."""
         self.newcomers = self.stops[~np.isin(self.stops, order)]
         self.mean_p = max(float(problem.p[self.stops].mean()), 1 / len(self.stops))
+        self.least_gain = _LEAST_GAIN / max(len(self.stops), _FEW_STOPS)
+        """The share of the expected length that is worth changing a driver's habit for."""
         self.ring, self.places = new_ring(problem.p, order), new_places(neighbours)
         self.trials = Trials(
             depot=NO_NODE if problem.depot is None else problem.depot,
@@ -66,13 +70,13 @@ class Workspace:
 
     def evaluate(self, stops: Ints, *, in_order: bool = False) -> Result:
         """The exact value and moves of a tour. It becomes the best if it is allowed, and is
-        shorter, or as short in fewer moves."""
+        shorter once each move has paid the least gain."""
         tour, moved = self.tour(stops), self.order[:0]
         if not in_order:
             is_ring = self.problem.depot is None
             moved = self._inverse[moved_nodes(self._given_order, tour, cyclic=is_ring)]
         result = Result(stops, self.control.objective(tour), moved)
-        margin = TOLERANCE * result.value * (len(moved) - len(self.best.moved))
+        margin = self.least_gain * result.value * (len(moved) - len(self.best.moved))
         if len(moved) <= self.max_moves and result.value + margin < self.best.value:
             self.best = result
             self.control.offer(tour, result.value)

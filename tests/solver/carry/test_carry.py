@@ -93,6 +93,26 @@ def test_the_moves_go_where_they_gain_most(p):
     assert carry(problem, order, max_moves=7).tour.tolist() == list(range(100))
 
 
+@pytest.mark.parametrize("p", [0.3, 1.0])
+def test_the_least_budget_buys_the_best_single_moves(p):
+    order = list(range(300))
+    for v, after in ((10, 13), (50, 200), (100, 104), (250, 150), (280, 283)):
+        order.remove(v)
+        order.insert(order.index(after) + 1, v)
+    problem = circle(300, p=p, depot=0)
+    tour = carry(problem, order, max_moves=2, iterations=1).tour
+    assert sorted(moves(problem, order, tour)) == [50, 250]
+
+
+@pytest.mark.parametrize(("chance", "moved"), [(1e-5, []), (1e-3, [10])])
+def test_a_move_is_not_spent_on_a_negligible_gain(chance, moved):
+    order = [*range(10), *range(11, 25), 10, *range(25, 40)]
+    problem = circle(40, p=np.where(np.arange(40) == 10, chance, 0.5), depot=0)
+    gain = 1 - expected_length(problem, range(40)) / expected_length(problem, order)
+    assert gain > (1e-4 if moved else 1e-6)
+    assert moves(problem, order, carry(problem, order, max_moves=3).tour).tolist() == moved
+
+
 @pytest.mark.parametrize("limit", [5, 1000])
 def test_a_best_tour_stays_as_it_is_among_equally_good_ones(limit):
     rows = [[(x, y) for x in range(1, 6)][:: -1 if y % 2 else 1] for y in range(6)]
