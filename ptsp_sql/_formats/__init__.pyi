@@ -9,5 +9,4 @@ from .orders import read_history as read_history
 from .orders import read_orders as read_orders
 from .probabilities import read_probabilities as read_probabilities
 from .tables.sources import Source as Source
-from .tours.label_lists import read_labels as read_labels
 from .tours.reader import read_tour as read_tour

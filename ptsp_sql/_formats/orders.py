@@ -125,7 +125,8 @@ def _kept_rows(table: Table, options: ReadOptions) -> Table:
     if "label" not in table.roles:
         raise no_header(table.grid, "one of the instance's customers (--label-column)")
     if not len(table := filtered(table, options)):
-        raise InputError(table.grid.source, "no row meets the conditions of --where")
+        cause = "no row meets the conditions of --where" if options.where else "all are cancelled"
+        raise InputError(table.grid.source, f"there is no order: {cause}")
     return table
 
 

@@ -9,7 +9,8 @@ from datetime import date
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._formats import read_instance, read_labels, read_orders, read_probabilities, read_tour
+from day_lists import read_labels
+from ptsp_sql._formats import read_instance, read_orders, read_probabilities, read_tour
 from ptsp_sql._model.errors import InputError
 
 AWKWARD = [

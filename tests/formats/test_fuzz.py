@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from day_lists import read_labels
 from ptsp_sql._formats import (
     ReadOptions,
     read_instance,
-    read_labels,
     read_orders,
     read_probabilities,
     read_profits,

@@ -1,3 +1,4 @@
+import shlex
 from datetime import date, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -6,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ptsp_sql._formats import ReadOptions, read_labels, read_orders
+from day_lists import read_labels
+from ptsp_sql._formats import ReadOptions, read_orders
 from ptsp_sql._model.errors import InputError, PtspError, PtspWarning
 
 SPELLINGS = [
@@ -151,13 +153,41 @@ def test_filters(file, where, kept):
         assert read_labels(file(STATUSES), ReadOptions(where=where)) == [*kept]
 
 
-def test_cancelled_orders_and_filters_that_miss_are_pointed_out(file):
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [("Order status", ["Cancelled", "sent", ""]), ("is_canceled", ["1", "0", ""])],
+)
+def test_cancelled_orders_are_no_visits_unless_the_suggested_option_is_given(file, column, cells):
+    rows = [f"{label},2024-03-01,7,{cell}" for label, cell in zip("ABC", cells, strict=True)]
+    path = file("\n".join([f"customer,date,van,{column}", *rows]))
+    # A condition on another column doesn't bring them back.
+    for options in (ReadOptions(), ReadOptions(where="van=7")):
+        with pytest.warns(PtspWarning, match="left out 1 of 3 rows as cancelled, for 'A'") as notes:
+            assert read_orders(path, options)["label"].to_list() == ["B", "C"]
+        with pytest.warns(PtspWarning, match="as cancelled"):
+            assert read_labels(path, options) == ["B", "C"]
+    [condition] = shlex.split(str(notes[0].message).partition("--where")[2])
+    assert read_labels(path, ReadOptions(where=condition)) == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"), [("status", "cancellation refused"), ("payment status", "cancelled")]
+)
+def test_an_order_that_only_may_be_cancelled_is_visited(file, column, cell):
+    with pytest.warns(PtspWarning, match="may be cancelled count as visits: 1"):
+        assert read_labels(file(f"customer,{column}\nA,{cell}\nB,ok")) == ["A", "B"]
+
+
+def test_doubtful_orders_and_filters_that_miss_are_pointed_out(file):
     with (
-        pytest.warns(PtspWarning, match="--where 'status!=Cancelled'"),
+        pytest.warns(PtspWarning, match="--where 'status!=Cancelled by phone'"),
         pytest.warns(PtspWarning, match="--where 'qty!=0'"),
     ):
-        read_labels(file(STATUSES))
-    with pytest.warns(PtspWarning, match="no row has 'canceled'"):
+        read_labels(file(STATUSES.replace("Cancelled", "Cancelled by phone")))
+    with (
+        pytest.warns(PtspWarning, match="no row has 'canceled'"),
+        pytest.warns(PtspWarning, match="--where 'qty!=0'"),
+    ):
         read_labels(file(STATUSES), ReadOptions(where="status!=canceled"))
     for content, where, message in [
         (STATUSES, "state=x", "not among its columns"),

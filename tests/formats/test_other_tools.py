@@ -11,10 +11,10 @@ import pandas as pd
 import polars as pl
 import pytest
 
+from day_lists import read_labels
 from ptsp_sql._formats import (
     ReadOptions,
     read_instance,
-    read_labels,
     read_orders,
     read_probabilities,
     read_tour,
@@ -190,8 +190,8 @@ def test_zeros_in_one_direction(way, factor):
 @pytest.mark.parametrize(
     ("column", "cells"),
     [
-        ("status", ["Cancelled, since nobody was there when the driver called", "void", "sent"]),
-        ("is_cancelled", [True, True, False]),
+        ("status", ["Cancelled, since nobody was there when the driver called", "void?", "sent"]),
+        ("cancellation", [True, True, False]),
         ("quantity", [0, -2, 1]),
     ],
 )

@@ -1,4 +1,4 @@
-"""Keeping the rows of a table that meet the conditions of --where."""
+"""Keeping the rows of a table that meet the conditions of --where, and aren't cancelled."""
 
 import operator
 import re
@@ -20,25 +20,38 @@ _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": ope
 _STATUS = re.compile(r"status|state$|stav")
 _CANCELLED = r"(?i)^(is)?(cancel|storn|void|annul)"
 _YES = r"(?i)^(1([.,]0+)?|true|t|yes|y|x|ja|wahr)$"
+_OWN_STATUS = re.compile(r"(order|delivery|auftrags|bestell)?(status|state|stav)")
+_SURELY_CANCELLED = r"(?i)^(is)?(cancell?ed|storno|storniert|void(ed)?|annul[eé]e?)$"
+"""Unlike 'cancellation refused', or a cancelled payment, this leaves no doubt about the visit."""
+_ANY = "*"
 
 
 def filtered(table: Table, options: ReadOptions) -> Table:
-    """The table with only those rows. They keep their places in messages."""
-    conditions = [options.where] if isinstance(options.where, str) else options.where
-    if not conditions:
-        _note_cancelled(table)
-        return table
-    kept = pl.repeat(True, len(table), eager=True)
+    """The table with only those rows. They keep their places in messages.
+
+    A condition on a column takes the place of all guesses about that column.
+    """
+    conditions = [options.where] if isinstance(options.where, str) else options.where or ()
+    kept, settled = pl.repeat(True, len(table), eager=True), {table.roles["label"]}
     for condition in conditions:
-        kept &= _meets(table, condition, options)
+        j, meets = _meets(table, condition, options)
+        kept, settled = kept & meets, settled | {j}
+    if not kept.all():
+        warn(table.grid.source, f"--where left out {(~kept).sum():,} of {len(table):,} rows")
+    columns = [j for j, name in enumerate(table.names) if name and j not in settled]
+    for j in columns:
+        kept &= ~_cancelled(table, j, kept)
+    for j in columns:
+        _note_doubtful(table, j, kept)
+    if kept.all():
+        return table
     grid, rows = table.grid, kept.arg_true().to_numpy() + table.start
-    if len(rows) < len(table):
-        warn(grid.source, f"--where left out {len(table) - len(rows):,} of {len(table):,} rows")
     grid = replace(grid, cells=grid.cells[rows], row_numbers=grid.row_numbers[rows])
     return replace(table, grid=grid, start=0, stop=len(rows))
 
 
-def _meets(table: Table, condition: str, options: ReadOptions) -> pl.Series:
+def _meets(table: Table, condition: str, options: ReadOptions) -> tuple[int, pl.Series]:
+    """The condition's column, and whether each row meets it."""
     if not (match := _CONDITION.fullmatch(condition)):
         forms = "'status!=cancelled', 'status=sent,paid' or 'quantity>0'"
         raise PtspError(f"--where takes a condition such as {forms}, not {shown(condition)}")
@@ -53,14 +66,16 @@ def _meets(table: Table, condition: str, options: ReadOptions) -> pl.Series:
         if (bound := pl.Series([value]).cast(pl.Float64, strict=False)[0]) is None:
             raise PtspError(f"--where {shown(condition)}: {sign} compares with a number")
         values = parse_numbers(cells, table.grid, options, lambda why, k: table.error(why, k, j))
-        return pl.Series(_COMPARISONS[sign](values, bound))
+        return j, pl.Series(_COMPARISONS[sign](values, bound))
     texts = _comparable(cells)
+    if sign.startswith("=") and value == _ANY and _ANY not in texts:
+        return j, texts.is_not_null()
     wanted = _comparable(pl.Series(_values(value, texts)))
     if absent := [text for text in wanted if text not in texts]:
         has = listed(cells.drop_nulls().unique(maintain_order=True).to_list())
         warn(table.grid.source, f"--where: no row has {listed(absent)} in {shown(name)}: {has}")
     found = texts.is_in(wanted.implode())
-    return found if sign.startswith("=") else ~found
+    return j, found if sign.startswith("=") else ~found
 
 
 def _values(text: str, texts: pl.Series) -> list[str]:
@@ -81,20 +96,39 @@ def _comparable(cells: pl.Series) -> pl.Series:
     return texts.str.replace(r"^(-?\d+)[.,]0+$", "$1")
 
 
-def _note_cancelled(table: Table) -> None:
-    """Point out rows that seem to be no visits: by a status, a flag or a quantity of 0."""
-    for j, name in enumerate(table.names):
-        key, cells = normal(name or ""), table.column(j)
-        if key in QUANTITIES:
-            amounts = cells.cast(pl.Float64, strict=False)
-            odd, what = cells.filter(amounts <= 0), "orders of no quantity"
-        elif (is_flag := re.match(_CANCELLED, key)) or _STATUS.search(key):
-            odd = cells.filter(cells.str.contains(_YES if is_flag else _CANCELLED))
-            what = "cancelled orders"
-        else:
-            continue
-        if len(odd):
-            values = ",".join(odd.unique(maintain_order=True)[:10])
-            option = shlex.quote(printable(f"{name}!={values}"))
-            note = f"{what} count as visits: {len(odd):,}"
-            warn(table.grid.source, f"{note}. To leave them out, use --where {option}")
+def _cancelled(table: Table, j: int, kept: pl.Series) -> pl.Series:
+    """Those of the kept rows whose status or flag in a column says so. A note names them."""
+    name = table.names[j] or ""
+    is_flag = re.match(_SURELY_CANCELLED, normal(name))
+    if not (is_flag or _OWN_STATUS.fullmatch(normal(name))):
+        return pl.repeat(False, len(table), eager=True)
+    says = table.column(j).str.contains(_YES if is_flag else _SURELY_CANCELLED)
+    if (found := kept & says.fill_null(False)).any():
+        customers = table.column(table.roles["label"]).filter(found).drop_nulls()
+        whose = listed(customers.unique(maintain_order=True).to_list())
+        note = f"left out {found.sum():,} of {len(table):,} rows as cancelled, for {whose}"
+        warn(table.grid.source, f"{note}. To count them, use {_option(name, '=' + _ANY)}")
+    return found
+
+
+def _note_doubtful(table: Table, j: int, kept: pl.Series) -> None:
+    """Point out rows that may be no visits: by a status, a flag or a quantity of 0."""
+    name = table.names[j] or ""
+    if (key := normal(name)) in QUANTITIES:
+        cells = table.column(j)
+        odd, what = cells.cast(pl.Float64, strict=False) <= 0, "orders of no quantity"
+    elif (is_flag := re.match(_CANCELLED, key)) or _STATUS.search(key):
+        cells = table.column(j)
+        odd = cells.str.contains(_YES if is_flag else _CANCELLED)
+        what = "orders that may be cancelled"
+    else:
+        return
+    if len(values := cells.filter(odd & kept)):
+        # A condition ends the guessing, so it has to name the rows that are left out already too.
+        option = _option(name, "!=" + ",".join(cells.filter(odd).unique(maintain_order=True)[:10]))
+        note = f"{what} count as visits: {len(values):,}"
+        warn(table.grid.source, f"{note}. To leave them out, use {option}")
+
+
+def _option(name: str, condition: str) -> str:
+    return f"--where {shlex.quote(printable(name + condition))}"

@@ -10,7 +10,7 @@ import polars as pl
 
 from ptsp_sql._formats.files.decoding import Text
 from ptsp_sql._formats.files.messages import EmptyError, shown, warn
-from ptsp_sql._formats.files.options import DETECT, ReadOptions, remembered
+from ptsp_sql._formats.files.options import ReadOptions, remembered
 from ptsp_sql._formats.tables.dates import are_dates, without_times
 from ptsp_sql._formats.tables.delimited import line_grid
 from ptsp_sql._formats.tables.filters import filtered
@@ -30,14 +30,14 @@ class LabelList(NamedTuple):
     source: str
     labels: pl.Series
     fault: Fault
+    table: Table | None = None
+    """The table whose rows these are, if the labels are a column of one."""
 
 
-def read_labels(
-    source: Source | Iterable[object],
-    options: ReadOptions = DETECT,
-    known: Collection[str] = (),
-) -> list[str]:
-    """The distinct labels of a list or table, in order.
+def read_listed(
+    source: Source | Iterable[object], options: ReadOptions, known: Collection[str]
+) -> LabelList:
+    """The labels of a list or table, in order and with their repeats.
 
     The instance's labels, if `known`, tell a label from a header or from several labels.
     """
@@ -53,11 +53,11 @@ def read_labels(
         try:
             found = read_with(read_fitting, source, options, guess=read)
         except EmptyError:
-            return []
+            return from_sequence([])
     else:
         _refuse_filter("the list", options)
         found = from_sequence(source)
-    return respelt(found.source, found.labels, nodes).unique(maintain_order=True).to_list()
+    return found._replace(labels=respelt(found.source, found.labels, nodes))
 
 
 def _is_other_sheet(grid: Grid, options: ReadOptions, known: Known) -> bool:
@@ -120,7 +120,7 @@ def from_file(
         if not usable[:-1].is_sorted():
             name = shown(table.names[table.roles["position"]])
             warn(grid.source, f"{name} has gaps or repeats, so the rows are read top to bottom")
-    return LabelList(grid.source, labels, fault)
+    return LabelList(grid.source, labels, fault, table)
 
 
 def _are_labels(lines: pl.Series, known: Known) -> bool:

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from ptsp_sql._formats import ReadOptions, read_instance, read_labels, read_probabilities, read_tour
+from day_lists import read_labels
+from ptsp_sql._formats import ReadOptions, read_instance, read_probabilities, read_tour
 from ptsp_sql._model.errors import InputError, PtspWarning
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from ptsp_sql._formats import ReadOptions, read_labels, read_tour
+from day_lists import read_labels
+from ptsp_sql._formats import ReadOptions, read_tour
 from ptsp_sql._model.errors import InputError, PtspWarning
 
 NUMBERS = ["1", "2", "3", "4"]
