@@ -26,12 +26,21 @@ def emit(text: str) -> None:
     sys.stdout.flush()
 
 
-def print_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: str | None) -> None:
-    """Print a table, by default aligned for reading."""
-    if format in {None, "table"}:
-        emit(_aligned(columns, rows))
+def print_rows(
+    columns: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    format: str | None,
+    output: str | None = None,
+) -> None:
+    """Print a table, by default aligned for reading, or write the same text to a file."""
+    is_aligned = format in {None, "table"}
+    text = _aligned(columns, rows) if is_aligned else render_table(columns, rows, str(format))
+    if output is None:
+        emit(text)
     else:
-        emit(render_table(columns, rows, str(format)))
+        from ptsp_sql._formats.writers.atomic import write_file
+
+        write_file(output, text)
 
 
 def print_frame(
@@ -41,12 +50,11 @@ def print_frame(
     if output is None:
         print_rows(frame.columns, frame.rows(), format)
         return
-    from ptsp_sql._formats.writers.atomic import write_file
     from ptsp_sql._solving.output_paths import check_target
 
     check_target(output, db)
     if format == "table":
-        write_file(output, _aligned(frame.columns, frame.rows()))
+        print_rows(frame.columns, frame.rows(), format, output)
     else:
         write_table(frame, output, format)
 

@@ -14,7 +14,7 @@ from ptsp_sql._model.notes import note
 from ptsp_sql._model.provenance import now
 from ptsp_sql._model.run import RunRecord
 from ptsp_sql._model.tour import Tour
-from ptsp_sql._planning.planned_tour import resolve_plan, tour_in_words
+from ptsp_sql._planning.planned_tour import resolve_plan, tour_in_words, with_unit
 from ptsp_sql._solving.arguments import (
     Inputs,
     InstanceLike,
@@ -25,7 +25,7 @@ from ptsp_sql._solving.arguments import (
     solver_errors,
 )
 from ptsp_sql._solving.setting import Setting
-from ptsp_sql._store.access import require_store
+from ptsp_sql._store.access import reading, require_store
 from ptsp_sql._store.database.location import Db
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.runs import add_runs
@@ -58,9 +58,8 @@ def gain(
     """Compare a planned tour with the plain shortest tour, and with the route in use.
 
     The result has a row for each tour, with its `expected_length`, and the planned tour's `gain`
-    over it, also in percent of that row's value. The `length_unit` follows if it is known. Where
-    the direction matters, the other tours also appear reversed. All of them are stored, and so is
-    the search for the shortest.
+    over it, also in percent of that row's value. Where the direction matters, the other tours also
+    appear reversed. All of them are stored, and so is the search for the shortest.
 
     Args:
         instance: A stored name, or anything that `import_instance` takes.
@@ -72,6 +71,7 @@ def gain(
         end: The label of the node at which each day ends. By default the scenario says.
         open: End each day at its last stop.
         unit: Of the lengths, such as "min" or "km", if the instance was stored without one.
+            With it, the table ends with a column `length_unit`.
         current: The route in use, given like `tour`.
         shortest: The shortest tour, if it is known. Otherwise `auto` searches for it.
         time_limit: Seconds for that search.
@@ -130,7 +130,16 @@ def gain(
             "gain_percent": percent,
         }
     )
-    return plan.with_unit(table)
+    return with_unit(table, unit and plan.instance.data.unit)
+
+
+def unit_of(db: Db, gains: pl.DataFrame) -> str | None:
+    """That of the lengths in a result of `gain`, if its tours could be stored."""
+    if (tour_id := gains["tour_id"][0]) is None:
+        return None
+    with reading(db) as session:
+        unit: str | None = session.value("planning.unit_of_tour", tour_id=tour_id)
+    return unit
 
 
 def _shortest_of(problem: Problem, found: Tour, *others: Tour) -> Tour:

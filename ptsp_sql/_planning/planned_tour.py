@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
 from ptsp_sql._formats.files.options import ReadOptions
-from ptsp_sql._model.errors import InputError, PtspError
+from ptsp_sql._model.errors import PtspError
 from ptsp_sql._model.instance import InstanceData, InstanceRecord
 from ptsp_sql._model.notes import muted, note
 from ptsp_sql._model.scenario import ScenarioRecord, checked_end
+from ptsp_sql._model.text import distinct_names
 from ptsp_sql._model.tour import Tour
 from ptsp_sql._planning.legs import Ends
 from ptsp_sql._planning.stored_choice import stored_choice
@@ -24,8 +24,7 @@ from ptsp_sql._solving.arguments import (
     stored_tour_id,
     varied_scenario,
 )
-from ptsp_sql._solving.carrying.carried import carry
-from ptsp_sql._solving.carrying.start import resolve_start
+from ptsp_sql._solving.carrying.start import fitted_tour
 from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import Setting
 from ptsp_sql._solving.stored_tours import find_standing, is_standing
@@ -51,12 +50,15 @@ class PlannedTour:
     def other_tour(self, db: Db, given: TourLike, options: ReadOptions) -> Tour:
         """A tour to compare with, such as the route in use."""
         setting = Setting(self.instance, self.scenario or self.scenario_of(1.0))
-        return _fitted(db, setting, given, options)
+        return fitted_tour(db, setting, given, options)
 
-    def with_unit(self, table: pl.DataFrame) -> pl.DataFrame:
-        """A table of lengths, with their unit last if that is known."""
-        unit = self.instance.data.unit
-        return table if unit is None else table.with_columns(length_unit=pl.lit(unit))
+
+def with_unit(table: pl.DataFrame, unit: str | None) -> pl.DataFrame:
+    """A table of lengths, with their unit last. A customer's column of that name stays."""
+    if unit is None:
+        return table
+    [name] = distinct_names(["length_unit"], table.columns)
+    return table.with_columns(pl.Series(name, [unit] * len(table), dtype=pl.String))
 
 
 def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
@@ -112,7 +114,7 @@ def resolve_plan(db: Db, inputs: Inputs, tour: TourLike | None) -> PlannedTour:
     ends = Ends(chosen.depot, chosen.end, chosen.open) if chosen else given_ends(data, inputs)
     if order is None:
         setting = Setting(record, chosen or _scenario(data, 1.0, ends))
-        order = _fitted(db, setting, tour, inputs.options)
+        order = fitted_tour(db, setting, tour, inputs.options)
     return PlannedTour(record, chosen, ends, order, tour_id, standing)
 
 
@@ -122,26 +124,3 @@ def tour_in_words(tour_id: int | None, standing: bool) -> str:
 
 def _scenario(data: InstanceData, p: ArrayLike, ends: Ends) -> ScenarioRecord:
     return ScenarioRecord.of(data, p, ends.depot, end=ends.end, open=ends.open)
-
-
-def _fitted(db: Db, setting: Setting, given: TourLike, options: ReadOptions) -> Tour:
-    """A given tour on today's list. One of an earlier list is carried over, with a note."""
-    try:
-        kept = resolve_start(db, setting, given, options, is_meant=False)
-    except PtspError as error:
-        # Only `solve` has that option.
-        way = "give it to `ptsp solve` with --start and --max-moves 0"
-        if isinstance(error, InputError):
-            cause = error.cause.replace("give --max-moves", way)
-            raise InputError(error.source, cause, error.place) from None
-        if "give --max-moves" in str(error):
-            raise PtspError(str(error).replace("give --max-moves", way)) from None
-        raise
-    if kept.is_whole:
-        # Only the depot and the end can be missing, and the place of the end makes no difference.
-        nodes = np.arange(len(setting.instance.data.labels))
-        return np.append(np.setdiff1d(nodes, kept.order), kept.order)
-    carried = carry(setting, kept)
-    if carried.outcome.interrupted:
-        raise KeyboardInterrupt
-    return carried.tour

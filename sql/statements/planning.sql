@@ -47,3 +47,6 @@ LIMIT 1;
 SELECT metric_distance($metric, x1, y1, z1, x2, y2, z2)::DOUBLE AS length
 FROM incoming_legs
 ORDER BY leg;
+
+-- name: unit_of_tour
+SELECT unit FROM tours JOIN instance_units USING (instance_id) WHERE tour_id = $tour_id;

@@ -100,7 +100,7 @@ def test_estimate_replay_and_gain_over_all_possible_days(matrix, ending):
     assert past.days["length"].to_list() == pytest.approx(lengths)
     assert past.summary["mean"].to_list() == pytest.approx([np.mean(lengths)] * 2)
 
-    table = ptsp_sql.gain("six", tour=TOUR, scenario="orders", current=sorted(stops))
+    table = ptsp_sql.gain("six", tour=TOUR, scenario="orders", current=sorted(stops), unit="mi")
     assert table.height == 5
     for row in table.to_dicts():
         order = customers_of(ptsp_sql.get_tour(row["tour_id"])["label"].to_list(), ending)

@@ -1,5 +1,6 @@
 """What the day's list says besides its customers reaches the driver."""
 
+import json
 import zipfile
 from collections import Counter
 
@@ -27,8 +28,7 @@ def own(line, tmp_path):
         (file := tmp_path / "today.csv").write_text(text, "utf-8")
         table = ptsp_sql.route("line", file, **line, **given).table
         assert table.columns[: len(RELEASED)] == RELEASED
-        assert table["length_unit"].unique().to_list() == ["km"]
-        added = table.drop(*RELEASED, "length_unit").to_dict(as_series=False)
+        added = table.drop(*RELEASED).to_dict(as_series=False)
         return {
             name: {label: cell for label, cell in zip(table["label"], cells, strict=True) if cell}
             for name, cells in added.items()
@@ -129,8 +129,7 @@ def test_people_get_rounded_figures_and_programs_every_digit(db, ptsp, tmp_path)
     header, _, _, stop, back = ptsp(*words).stdout.splitlines()
     assert header.split("  ")[:5] == ["position", "label", "leg (km)", "total (km)", "crates"]
     assert (stop.split()[2:5], back.split()[2:4]) == (["1.4", "1.4", "4"], ["1.4", "2.8"])
-    assert "| 1.4 | 2.8 |" in ptsp(*words, "--format", "markdown").stdout
-    for format in ("csv", "json"):
+    for format in ("csv", "json", "markdown", "latex"):
         result = ptsp(*words, "--format", format)
         assert str(2**0.5) in result.stdout
         assert result.stderr == "The route follows the given tour, and its length is 2.8 km.\n"
@@ -138,3 +137,24 @@ def test_people_get_rounded_figures_and_programs_every_digit(db, ptsp, tmp_path)
     assert pl.read_excel("route.xlsx")["leg"][1] == pytest.approx(2**0.5, rel=1e-15)
     with zipfile.ZipFile("route.xlsx") as book:
         assert 'formatCode="0.0&quot; km&quot;"' in book.read("xl/styles.xml").decode()
+
+
+@pytest.mark.parametrize(
+    ("words", "last"),
+    [
+        (["route", "line", "orders.csv", "--date", "2025-03-03"], "Unloading (min)"),
+        (["replay", "line", "orders.csv"], "max"),
+        (["gain", "line", "--shortest", "tour.txt"], "gain_percent"),
+    ],
+)
+def test_the_unit_is_shown_but_adds_no_column_unasked(line, ptsp, tmp_path, words, last):
+    (tmp_path / "orders.csv").write_text("customer,date\nA,2025-03-03\n")
+    (tmp_path / "tour.txt").write_text("A\nB\nC\n")
+    words = [*words, "--tour", "tour.txt", "-p", 0.5]
+    result = ptsp(*words, "--format", "csv")
+    assert result.stdout.splitlines()[0].endswith(f",{last}")
+    assert " km." in result.stderr
+    assert "km" in ptsp(*words).stdout
+    assert json.loads(ptsp(*words, "--format", "json").stdout)[0]["length_unit"] == "km"
+    header, first, *_ = ptsp(*words, "--format", "csv", "--unit", "km").stdout.splitlines()
+    assert (header.split(",")[-2:], first.split(",")[-1]) == ([last, "length_unit"], "km")

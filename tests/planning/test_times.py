@@ -156,7 +156,7 @@ def test_the_share_of_days_over_a_shift(line):
     orders = orders.with_columns(unloading_s=pl.Series([600, *[None] * 6]))
     given = {"speed": "60km/h", "service_time": "6min", "p": 0.5, "current": list("BAC")}
     result = ptsp_sql.replay(
-        "line", orders, **line, **given, service_column="unloading", shift="0:50"
+        "line", orders, **line, **given, service_column="unloading", shift="0:50", unit="km"
     )
     # The header unloading_s isn't unloading, so the times are those of the customer list.
     assert result.days["minutes"].to_list() == pytest.approx([24, 50, 98.5, 96.5])

@@ -113,7 +113,7 @@ def test_an_exported_tour_is_carried_on_the_command_line(db, ptsp, suffix):
     [
         (["HQ", "Paris", "Rome", "Ash"], 0, "'Paris' is not a node.*too few to carry"),
         (["HQ", "Ash", "Rome", "Rome", "Elm"], 0, "'Rome' is repeated"),
-        (["Ash", "Elm"], None, "missing 4 of.*give --max-moves"),
+        (["Ash", "Elm"], None, "missing 4 of.*with --start and --max-moves 0"),
         ([], 0, "missing 6 of"),
     ],
 )

@@ -18,7 +18,7 @@ from ptsp_sql._formats.writers.workbook import workbook_bytes
 from ptsp_sql._model.text import json_text
 from ptsp_sql._planning.day.itinerary import itinerary
 from ptsp_sql._planning.day.stop_table import StopTable
-from ptsp_sql._planning.planned_tour import tour_in_words
+from ptsp_sql._planning.planned_tour import tour_in_words, with_unit
 
 _OWN_FORMATS = {".geojson": "geojson", ".gpx": "gpx", ".html": "html", ".htm": "html"}
 
@@ -38,7 +38,7 @@ class Route:
     table: pl.DataFrame = field(repr=False)
     """A row for each stop and one for the return: the position, the label, the `leg` that ends
     there, the running `total`, any times, the coordinates, the other columns of the customer list
-    and of the day's list, and the `length_unit` if it is known."""
+    and of the day's list, and the `length_unit` if `unit` was given."""
     unit: str | None
     """Of the lengths, if it is known."""
     standing: bool
@@ -52,7 +52,7 @@ class Route:
     def geojson(self) -> dict[str, Any]:
         """A FeatureCollection of the line and its stops. It needs latitudes and longitudes."""
         table, count = self._stops, len(self.stops)
-        rows = self.table.head(count).drop("lon", "lat", strict=False)
+        rows = with_unit(table.frame, self.unit).head(count).drop("lon", "lat", strict=False)
         line = {"length": self.length} | ({"length_unit": self.unit} if self.unit else {})
         return route_features(table.data, table.nodes[:count], rows, closed=table.returns, **line)
 
@@ -84,7 +84,6 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 
 def route_text(route: Route, format: str) -> str:
-    """Markdown and LaTeX are for reading, and so are rounded. The others have every digit."""
     match format:
         case "geojson":
             return json_text(route.geojson()) + "\n"
@@ -92,9 +91,8 @@ def route_text(route: Route, format: str) -> str:
             return route.gpx()
         case "html":
             return route.html()
-        case "markdown" | "latex":
-            return render_table(*rounded_rows(route), format)
-    return render_table(route.table.columns, route.table.iter_rows(), format)
+    table = with_unit(route._stops.frame, route.unit) if format == "json" else route.table
+    return render_table(table.columns, table.iter_rows(), format)
 
 
 def write_route(route: Route, path: str | os.PathLike[str], format: str) -> None:

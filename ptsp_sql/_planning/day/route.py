@@ -27,7 +27,7 @@ from ptsp_sql._planning.day.stop_table import StopTable, Times
 from ptsp_sql._planning.histories.history import described
 from ptsp_sql._planning.legs import Ends, Visits, driven_legs, leg_lengths
 from ptsp_sql._planning.period import DateLike, as_date, day_number
-from ptsp_sql._planning.planned_tour import resolve_plan
+from ptsp_sql._planning.planned_tour import resolve_plan, with_unit
 from ptsp_sql._planning.timing import Timing
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -121,7 +121,7 @@ def route(
         length=table.length,
         stops=[data.labels[node] for node in (nodes[:-1] if table.returns else nodes)],
         unknown=unknown,
-        table=table.frame,
+        table=with_unit(table.frame, unit and data.unit),
         unit=data.unit,
         standing=plan.standing,
         duration=None if times is None else datetime.timedelta(seconds=times.duration),

@@ -100,9 +100,6 @@ class StopTable:
         frame = pl.DataFrame(columns)
         own = OwnColumns.of(source, rows, frame, list(places))
         frame = own.added_to(frame, len(nodes) > 1 and nodes[0] == nodes[-1])
-        if data.unit is not None:
-            [name] = distinct_names(["length_unit"], frame.columns)
-            frame = frame.with_columns(pl.Series(name, [data.unit] * len(nodes), dtype=pl.String))
         return cls(data, ends, nodes, legs, times, date, frame, own, list(places), listed)
 
     @property

@@ -17,7 +17,7 @@ from ptsp_sql._planning.histories.history import build_history
 from ptsp_sql._planning.histories.shifts import Shifts
 from ptsp_sql._planning.legs import Visits, driven_legs, independent_visits, leg_lengths
 from ptsp_sql._planning.period import DateLike, Period, Weekdays, weekday_names, weekday_of
-from ptsp_sql._planning.planned_tour import PlannedTour, resolve_plan
+from ptsp_sql._planning.planned_tour import PlannedTour, resolve_plan, with_unit
 from ptsp_sql._planning.timing import Timing, duration
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -50,7 +50,7 @@ class Replay:
     standing: bool
     """Whether it was chosen as the standing one."""
     unit: str | None
-    """Of the lengths, if it is known. Both tables then end with it, as `length_unit`."""
+    """Of the lengths, if it is known."""
     summary: pl.DataFrame
     """For each tour a row of the history and one of the model, in which orders are independent:
     the mean stops, and the length's mean, std, p05, median, p95, min and max. The model's mean
@@ -157,8 +157,10 @@ def replay(
         tour_id=plan.tour_id,
         standing=plan.standing,
         unit=data.unit,
-        summary=plan.with_unit(pl.DataFrame(rows, schema_overrides={"std": pl.Float64})),
-        days=plan.with_unit(pl.DataFrame(columns)),
+        summary=with_unit(
+            pl.DataFrame(rows, schema_overrides={"std": pl.Float64}), unit and data.unit
+        ),
+        days=with_unit(pl.DataFrame(columns), unit and data.unit),
         unknown=history.unknown,
     )
 

@@ -4,6 +4,8 @@ import difflib
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ptsp_sql._formats.files.messages import listed, shown
 from ptsp_sql._formats.files.options import ReadOptions
 from ptsp_sql._formats.tables.labels import check_distinct, numbered
@@ -26,7 +28,7 @@ from ptsp_sql._store.records.tours import load_tour
 
 _MOST_COMPARED = 200
 """Labels on either side, in the search for a misspelt one."""
-_IF_MEANT = "To carry it over all the same, give --max-moves"
+_IF_MEANT = "To carry it over all the same, give it to `ptsp solve` with --start and --max-moves 0"
 
 
 def starting_tour(
@@ -37,7 +39,14 @@ def starting_tour(
     if not record.data.objective.stochastic:
         order = resolve_tour(db, record, given, options, scenario=scenario)
         return setting.problem.checked_tour(order)
-    kept = resolve_start(db, setting, given, options, is_meant=False)
+    return setting.problem.checked_tour(fitted_tour(db, setting, given, options, monitor))
+
+
+def fitted_tour(
+    db: Db, setting: Setting, given: TourLike, options: ReadOptions, monitor: Monitor = UNWATCHED
+) -> Tour:
+    """A given tour on today's list. One of an earlier list is carried over, with a note."""
+    kept, scenario = resolve_start(db, setting, given, options, is_meant=False), setting.scenario
     if not kept.is_whole:
         carried = carry(setting, kept, monitor=monitor)
         if carried.outcome.interrupted:
@@ -47,7 +56,7 @@ def starting_tour(
         [] if node is None or node in kept.order else [node]
         for node in (scenario.depot, scenario.end)
     )
-    return setting.problem.checked_tour([*first, *kept.order.tolist(), *last])
+    return np.array([*first, *kept.order.tolist(), *last], dtype=np.int64)
 
 
 def evaluated_tour(db: Db, setting: Setting, given: TourLike, options: ReadOptions) -> Tour:

@@ -34,7 +34,9 @@ def gain(
     It is compared with the plain shortest tour, and with the route in use. Where the
     direction matters, those are also tried in reverse.
     """
+    from ptsp_sql._planning.gain import unit_of
+
     check_outputs(db, given, format, output)
     with progress_display(quiet) as report:
         table = ptsp_sql.gain(db=db, on_progress=report, **given)
-    print_table(table, format, output, db)
+    print_table(table, format, output, db, unit_of(db, table))

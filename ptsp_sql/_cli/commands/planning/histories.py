@@ -85,6 +85,6 @@ def replay(
 
     check_outputs(db, given, format, output)
     result = ptsp_sql.replay(db=db, **given)
-    print_table(result.days if daily else result.summary, format, output, db)
+    print_table(result.days if daily else result.summary, format, output, db, result.unit)
     if given["tour"] is None:
         note(f"The planned tour is {tour_in_words(result.tour_id, result.standing)}.")

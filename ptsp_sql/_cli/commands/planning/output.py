@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ptsp_sql._cli.printing import _aligned, print_frame, print_rows
+from ptsp_sql._cli.printing import note, print_frame, print_rows
 from ptsp_sql._formats.writers.figures import decimals_for, fixed
 
 if TYPE_CHECKING:
@@ -27,10 +27,26 @@ def check_outputs(
 
 
 def print_table(
-    frame: "pl.DataFrame", format: str | None, output: str | None, db: str | None
+    frame: "pl.DataFrame",
+    format: str | None,
+    output: str | None,
+    db: str | None,
+    unit: str | None = None,
 ) -> None:
-    """People get rounded figures. Files and programs get every digit."""
-    if format != "table" and (format or output):
+    """People get rounded figures. Files and programs get every digit.
+
+    The `unit` of the lengths becomes a column only where no program counts on their number.
+    """
+    from ptsp_sql._formats.writers.tables import table_format_of
+    from ptsp_sql._planning.planned_tour import with_unit
+
+    chosen = format or (table_format_of(output) if output else "table")
+    if unit is not None and "length_unit" not in frame.columns:
+        if chosen in {"table", "json"}:
+            frame = with_unit(frame, unit)
+        else:
+            note(f"The lengths are in {unit}.")
+    if chosen != "table":
         print_frame(frame, format, output, db)
         return
     figures = [column for column in frame if column.dtype.is_float()]
@@ -43,14 +59,4 @@ def print_table(
         [fixed(v, decimals[name]) if isinstance(v, float) else v for name, v in row.items()]
         for row in frame.iter_rows(named=True)
     ]
-    print_aligned(frame.columns, rows, output)
-
-
-def print_aligned(columns: list[str], rows: list[Any], output: str | None) -> None:
-    """Print rows that are rounded already, or write them as they would be printed."""
-    from ptsp_sql._formats.writers.atomic import write_file
-
-    if output is None:
-        print_rows(columns, rows, "table")
-    else:
-        write_file(output, _aligned(columns, rows))
+    print_rows(frame.columns, rows, "table", output)

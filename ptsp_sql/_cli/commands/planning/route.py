@@ -10,9 +10,9 @@ from ptsp_sql._cli.commands.planning.options import (
     search_options,
     time_options,
 )
-from ptsp_sql._cli.commands.planning.output import check_outputs, print_aligned
+from ptsp_sql._cli.commands.planning.output import check_outputs
 from ptsp_sql._cli.options import reads_files
-from ptsp_sql._cli.printing import emit, note
+from ptsp_sql._cli.printing import emit, note, print_rows
 
 _FORMATS = ["table", "csv", "tsv", "json", "markdown", "latex", "geojson", "gpx", "html"]
 
@@ -45,7 +45,7 @@ def route(db: str | None, /, format: str | None, output: str | None, **given: An
         check_outputs(db, given, format, output)
     today = ptsp_sql.route(db=db, output=None if format else output, **given)
     if format == "table" or (format is None and output is None):
-        print_aligned(*rounded_rows(today), output)
+        print_rows(*rounded_rows(today), "table", output)
     elif format is not None and output is not None:
         write_route(today, output, format)
     elif format is not None:
