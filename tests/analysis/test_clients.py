@@ -75,7 +75,9 @@ def test_the_parquet_folder_equals_the_store_in_plain_types(solve, tmp_path):
     assert set(stored) - tables.keys() == {"../my notes", "schema_definitions", "schema_migrations"}
     assert {"results", "leaderboard", "standings", "run_gaps", "tour_stops"} <= tables.keys()
     for name, table in tables.items():
-        assert pl.DataFrame(table).rows() == ptsp_sql.query(f"FROM {name}").rows(), name
+        # A view has no order of its own.
+        exported, queried = pl.DataFrame(table).rows(), ptsp_sql.query(f"FROM {name}").rows()
+        assert sorted(exported, key=repr) == sorted(queried, key=repr), name
         for word in ("uint", "decimal", "json", "extension"):
             assert word not in " ".join(map(str, table.schema.types)), name
 
