@@ -17,7 +17,12 @@ from ptsp_sql._solving.column_choices import read_remembering, with_choices
 from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._store.access import reading
 from ptsp_sql._store.database.location import Db, store_path
-from ptsp_sql._store.records.instances import find_instance, load_instance, note_newer_list
+from ptsp_sql._store.records.instances import (
+    find_instance,
+    import_options,
+    load_instance,
+    note_newer_list,
+)
 from ptsp_sql._store.records.names import as_id
 
 if TYPE_CHECKING:
@@ -37,7 +42,7 @@ def resolve_instance(
     if is_stored_name(given):
         if matrix is not None:
             raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
-        record = _load(db, given)
+        record = _load(db, given, inputs.unit if inputs.osrm is None else None)
         data = record.data
         if profits is not None:
             data = replace(data, profits=_formats.read_profits(profits, data.labels, options))
@@ -85,14 +90,18 @@ def on_roads(
     return replace(record, data=data).noting(osrm=address.identity)
 
 
-def _load(db: Db, name: str | int) -> InstanceRecord:
+def _load(db: Db, name: str | int, unit: str | None) -> InstanceRecord:
     if not store_path(db).exists():
         raise PtspError(f"there is no file {name!r}, and no store at {store_path(db)}")
     with reading(db) as session:
         instance_id = find_instance(session, name)
         if as_id(name) != instance_id:
             note_newer_list(session, instance_id, str(name))
-        return load_instance(session, instance_id)
+        record = load_instance(session, instance_id)
+        if unit is not None and "osrm" in import_options(session, instance_id):
+            # A server's unit is no mistake, and an update would add pairs in the other one.
+            with_unit(record.data, unit)
+        return record
 
 
 def _without_scenario(record: InstanceRecord) -> InstanceRecord:

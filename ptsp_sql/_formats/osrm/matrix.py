@@ -58,7 +58,8 @@ def with_roads(
     table = Table(server, places, data.labels, kind)
     values, everyone = np.zeros((n, n)), np.arange(n)
     if known is not None and not _still_holds(known, server, table, unit):
-        warn(server.name, "the last revision's matrix isn't this server's, so all pairs are asked")
+        fault = "isn't this server's" if known.unit in {None, unit} else f"is in {known.unit}"
+        warn(server.name, f"the last revision's matrix {fault}, so all pairs are asked")
         known = None
     old = everyone[:0] if known is None else known.nodes
     new = np.setdiff1d(everyone, old)

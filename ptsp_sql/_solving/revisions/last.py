@@ -1,6 +1,5 @@
 """The list that an update is for, and its newest revision."""
 
-import json
 import os
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from ptsp_sql._model.text import printable
 from ptsp_sql._solving.column_choices import path_hash
 from ptsp_sql._solving.output_paths import is_file
 from ptsp_sql._store.database.session import Session
-from ptsp_sql._store.records.instances import load_instance
+from ptsp_sql._store.records.instances import import_options, load_instance
 from ptsp_sql._store.records.names import suggestion
 from ptsp_sql._store.records.revisions import history, taken_name
 
@@ -45,7 +44,7 @@ def find_last(session: Session, name: str | None, source: object) -> Last | None
         )
     number, instance_id = max(revisions.items())
     require_free(session, name, {number: instance_id})
-    options = json.loads(session.value("instances.options", instance_id=instance_id))
+    options = import_options(session, instance_id)
     aliases = [alias for (alias,) in session.rows("revisions.aliases", instance_id=instance_id)]
     record = load_instance(session, instance_id)
     return Last(name, number, instance_id, record, options, [a for a in aliases if a != name])

@@ -64,6 +64,11 @@ def file_options(session: Session, path_hash: str) -> dict[str, str]:
     return dict(json.loads(session.value("instances.file_options", path_hash=path_hash) or "{}"))
 
 
+def import_options(session: Session, instance_id: int) -> dict[str, str]:
+    """What an instance was last imported with."""
+    return dict(json.loads(session.value("instances.options", instance_id=instance_id)))
+
+
 def load_choices(session: Session, fingerprint: str) -> tuple[tuple[str, str], ...]:
     return tuple(session.rows("instances.choices", fingerprint=fingerprint))
 

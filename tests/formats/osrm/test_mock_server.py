@@ -234,3 +234,13 @@ def test_an_update_asks_only_for_new_pairs_and_a_failure_stores_nothing(mock, db
     mock.seconds = seconds
     assert ptsp_sql.update_instance(listed(places), osrm=mock.url, all_pairs=True).new
     assert stored() == stored("north@2")
+
+
+def test_a_servers_seconds_cant_be_called_minutes(mock, db):
+    ptsp_sql.import_instance(listed(), osrm=mock.url)
+    with pytest.raises(PtspError, match="are in s, not min"):
+        ptsp_sql.solve("north", p=0.5, unit="min")
+    assert ptsp_sql.import_instance("north", unit="seconds").unit == "s"
+    with pytest.warns(PtspWarning, match="matrix is in s, so all pairs are asked"):
+        ptsp_sql.update_instance("north", osrm=mock.url, unit="min")
+    assert stored() == pytest.approx(np.divide(truth(PLACES), 60))
