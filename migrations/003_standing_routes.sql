@@ -32,6 +32,13 @@ COMMENT ON COLUMN instance_revisions.list_name IS 'The name that all revisions o
 COMMENT ON COLUMN instance_revisions.revision IS 'The number of the revision, from 1: the 2 in customers@2.';
 COMMENT ON COLUMN instance_revisions.revised_at IS 'When the revision was stored, in UTC.';
 
+CREATE TABLE instance_updates (
+    instance_id INTEGER PRIMARY KEY,
+    updated_at  TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE instance_updates IS 'The instances that an update has stored, or found unchanged. Their scenarios from until then give way to new ones of the same name.';
+COMMENT ON COLUMN instance_updates.updated_at IS 'The time of the last such update, in UTC.';
+
 CREATE TABLE standing_tours (
     scenario_id INTEGER PRIMARY KEY,
     tour_id     INTEGER NOT NULL,

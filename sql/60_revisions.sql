@@ -73,10 +73,10 @@ COMMENT ON COLUMN revisions.n_joined IS 'The number of customers who joined in t
 COMMENT ON COLUMN revisions.n_left IS 'The number of customers who left in this revision.';
 COMMENT ON COLUMN revisions.n_moved IS 'The number of customers who moved in this revision.';
 
--- A scenario that was carried over gives its name to one that is made for the revision itself.
+-- A scenario from before an update gives its name to one that is made after it.
 CREATE OR REPLACE VIEW _superseded_scenarios AS
 SELECT older.scenario_id, newer.scenario_id AS successor_id
 FROM scenarios AS older
 JOIN scenarios AS newer USING (instance_id)
-JOIN (SELECT DISTINCT instance_id, revision FROM instance_revisions) USING (instance_id)
-WHERE older.name = newer.name || '@' || (revision - 1);
+SEMI JOIN instance_updates USING (instance_id)
+WHERE older.name <> newer.name AND regexp_replace(older.name, '@[0-9]+(-[0-9]+)?$', '') = newer.name;

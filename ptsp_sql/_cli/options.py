@@ -30,8 +30,10 @@ def pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> 
     return {key.strip(): value for key, _, value in (pair.partition("=") for pair in given)}
 
 
+depot_option = click.option("--depot", metavar="LABEL", help="The node that is always visited.")
+
 instance_options = stacked(
-    click.option("--depot", metavar="LABEL", help="The node that is always visited."),
+    depot_option,
     click.option(
         "--metric",
         metavar="M",

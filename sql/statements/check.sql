@@ -71,6 +71,7 @@ faults (relation, id, fault) AS (
         SELECT 'instance_aliases' AS relation, instance_id FROM instance_aliases
         UNION ALL SELECT 'instance_revisions', instance_id FROM instance_revisions
         UNION ALL SELECT 'instance_units', instance_id FROM instance_units
+        UNION ALL SELECT 'instance_updates', instance_id FROM instance_updates
         UNION ALL SELECT 'import_options', instance_id FROM import_options
     ) ANTI JOIN instances USING (instance_id)
     UNION ALL

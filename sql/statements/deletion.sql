@@ -39,6 +39,7 @@ DELETE FROM column_choices WHERE instance_id IN (FROM doomed);
 DELETE FROM import_options WHERE instance_id IN (FROM doomed);
 DELETE FROM instance_files WHERE instance_id IN (FROM doomed);
 DELETE FROM instance_units WHERE instance_id IN (FROM doomed);
+DELETE FROM instance_updates WHERE instance_id IN (FROM doomed);
 DELETE FROM instance_aliases WHERE instance_id IN (FROM doomed);
 DELETE FROM instances WHERE instance_id IN (FROM doomed);
 DROP TABLE doomed_runs;

@@ -72,6 +72,12 @@ USING (instance_id)
 WHEN MATCHED AND $is_pending THEN UPDATE SET options = theirs.options
 WHEN NOT MATCHED THEN INSERT BY NAME;
 
+MERGE INTO instance_updates AS ours
+USING (SELECT new_instance_id AS instance_id, updated_at FROM _other.instance_updates JOIN instance_map USING (instance_id)) AS theirs
+USING (instance_id)
+WHEN MATCHED AND theirs.updated_at > ours.updated_at THEN UPDATE SET updated_at = theirs.updated_at
+WHEN NOT MATCHED THEN INSERT BY NAME;
+
 -- name: revisions
 SELECT list_name, revision, new_instance_id, revised_at
 FROM _other.instance_revisions

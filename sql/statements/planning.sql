@@ -1,10 +1,17 @@
 -- name: best_tours
--- The best tour of each solved scenario of an instance.
+-- The best tour of each solved scenario of an instance. One that has given up its name still
+-- serves, until a later one of that name has a tour.
+WITH lineages AS (
+    SELECT scenario_id, coalesce(successor_id, scenario_id) AS lineage, successor_id IS NULL AS has_name
+    FROM scenarios
+    LEFT JOIN _superseded_scenarios USING (scenario_id)
+)
 SELECT
     scenario_id, scenarios.name, scenarios.fingerprint, tour_id, coalesce(p = 1, false) AS is_plain,
     e.end_node, e.scenario_id IS NOT NULL AND e.end_node IS NULL AS is_open,
-    scenario_id IN (SELECT scenario_id FROM _superseded_scenarios) AS is_superseded
+    row_number() OVER (PARTITION BY lineage ORDER BY has_name DESC, scenario_id DESC) > 1 AS is_superseded
 FROM best_runs
+JOIN lineages USING (scenario_id)
 JOIN scenarios USING (scenario_id)
 LEFT JOIN scenario_ends AS e USING (scenario_id)
 JOIN instances ON instances.instance_id = scenarios.instance_id

@@ -45,7 +45,9 @@ WITH best AS (
     SELECT scenario_id, tour_id FROM best_runs WHERE instance_id = $instance_id
 ),
 lent AS (
-    SELECT successor_id AS scenario_id, min(tour_id) AS tour_id FROM _superseded_scenarios JOIN best USING (scenario_id) GROUP BY ALL
+    SELECT successor_id AS scenario_id, arg_max(tour_id, scenario_id) AS tour_id
+    FROM _superseded_scenarios JOIN best USING (scenario_id)
+    GROUP BY successor_id
 )
 SELECT scenario_id, standing_tours.tour_id, coalesce(best.tour_id, lent.tour_id)
 FROM scenarios
@@ -74,13 +76,18 @@ FROM scenarios
 WHERE instance_id = $instance_id AND name = $name AND fingerprint <> $fingerprint
     AND created_at < (SELECT created_at FROM scenarios WHERE instance_id = $earlier_id AND name = $name);
 
--- name: carried_namesake
--- All that a transaction stores has one time. So a scenario with its revision's was carried over.
-SELECT scenario_id, name || '@' || (revision - 1)
+-- name: updated
+INSERT OR REPLACE INTO instance_updates VALUES ($instance_id, make_timestamp(epoch_us(now())));
+
+-- name: outdated_namesake
+-- With the number of the revision that it was made for. All that a transaction stores has one
+-- time, so a scenario with its revision's was carried over from the one before.
+SELECT scenario_id, coalesce(max(revision - (revision > 1 AND created_at = revised_at)::INTEGER), 1)
 FROM scenarios
-JOIN instance_revisions USING (instance_id)
-WHERE instance_id = $instance_id AND name = $name AND revision > 1
-    AND created_at = revised_at AND created_at <> make_timestamp(epoch_us(now()));
+JOIN instance_updates USING (instance_id)
+LEFT JOIN instance_revisions USING (instance_id)
+WHERE instance_id = $instance_id AND name = $name AND created_at <= updated_at
+GROUP BY scenario_id;
 
 -- name: hand_over
 -- A standing tour passes to the successor, if its days start and end alike.
@@ -95,7 +102,7 @@ SELECT $newer_id::INTEGER AS scenario_id, tour_id, marked_at
 FROM standing_tours
 WHERE scenario_id = $older_id AND (SELECT count(*) FROM (SELECT DISTINCT depot, end_node, has_end FROM days)) = 1;
 DELETE FROM standing_tours WHERE scenario_id = $older_id AND EXISTS (FROM handed);
-INSERT INTO standing_tours FROM handed;
+INSERT OR REPLACE INTO standing_tours FROM handed;
 DROP TABLE handed;
 
 -- name: rename_scenario

@@ -21,7 +21,10 @@ WITH candidates AS (
     SELECT
         scenario_id, scenarios.name,
         [
-            scenario_id IN (SELECT scenario_id FROM runs WHERE tour_id = $tour_id::INTEGER),
+            scenario_id IN (
+                SELECT scenario_id FROM scenario_ends WHERE end_node = $end_node::INTEGER OR (end_node IS NULL AND $is_open)),
+            -- By name, since the tour may be of another revision.
+            scenarios.name IN (SELECT name FROM runs JOIN scenarios USING (scenario_id) WHERE tour_id = $tour_id::INTEGER),
             $has_tour AND scenario_id IN (SELECT scenario_id FROM standing_tours),
             scenario_id IN (SELECT scenario_id FROM best_runs),
             scenario_id NOT IN (SELECT scenario_id FROM _superseded_scenarios),

@@ -93,6 +93,14 @@ def test_a_waiting_scenario_succeeds_the_carried_one_too(other, db, impatient):
     assert listed.rows() == [("p=0.5@1", 0.5, None), ("p=0.5", 0.25, 2)]
 
 
+def test_a_waiting_update_that_changes_nothing_lets_a_scenario_be_replaced(other, db, impatient):
+    with processes.notebook(db):
+        assert not update(WEEK1).new
+        assert ptsp_sql.add_scenario("north", 0.25, name="p=0.5").name == "p=0.5"
+    listed = ptsp_sql.list_scenarios("north")["name", "p", "standing_tour_id"]
+    assert listed.rows() == [("p=0.5@1", 0.5, None), ("p=0.5", 0.25, 1)]
+
+
 def test_renaming_takes_the_revisions_along_and_frees_the_name(ptsp):
     start()
     start(name="clients")

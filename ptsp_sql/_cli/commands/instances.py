@@ -6,7 +6,14 @@ import click
 
 import ptsp_sql
 from ptsp_sql._cli.commands.runs import asks_first, confirm
-from ptsp_sql._cli.options import object_format, prints_table, reads_files, scenario_options
+from ptsp_sql._cli.options import (
+    depot_option,
+    end_options,
+    object_format,
+    prints_table,
+    reads_files,
+    scenario_options,
+)
 from ptsp_sql._cli.printing import emit, fields_of, print_fields
 
 if TYPE_CHECKING:
@@ -67,6 +74,8 @@ def _described(deleted: "ptsp_sql.Deleted") -> str:
 @click.argument("instance")
 @click.argument("tour", required=False)
 @scenario_options
+@depot_option
+@end_options
 @click.option("--only", is_flag=True, help="Unmark the tours of the other scenarios.")
 @object_format
 @reads_files()
@@ -74,8 +83,9 @@ def _described(deleted: "ptsp_sql.Deleted") -> str:
 def mark(db: str | None, /, format: str, **given: Any) -> None:
     """Make a tour the one that drivers get, whatever is solved later.
 
-    TOUR is a stored tour's id or a file, and by default the best stored tour. Each scenario, such
-    as a weekday's, can have its own standing tour. `ptsp import --update` carries them over.
+    TOUR is a stored tour's id or a file, and by default the best stored tour. One of an earlier
+    list is carried over. Each scenario, such as a weekday's, can have its own standing tour, and
+    `ptsp import --update` takes them along.
     """
     print_fields(fields_of(ptsp_sql.mark_standing(db=db, **given)), format)
 

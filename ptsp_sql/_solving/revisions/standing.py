@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 from ptsp_sql._formats.files.options import DETECT, ReadOptions
+from ptsp_sql._model.configuration import UNWATCHED
 from ptsp_sql._model.errors import PtspError
-from ptsp_sql._model.instance import InstanceRecord
+from ptsp_sql._model.instance import InstanceRecord, node_number
 from ptsp_sql._model.notes import note
 from ptsp_sql._solving.arguments import (
     Inputs,
@@ -12,12 +13,13 @@ from ptsp_sql._solving.arguments import (
     Probabilities,
     ScenarioLike,
     TourLike,
+    end_position,
     require_scenarios,
     resolve_scenario,
-    resolve_tour,
     solver_errors,
     stored_tour_id,
 )
+from ptsp_sql._solving.carrying.start import starting_tour
 from ptsp_sql._solving.given_instance import resolve_instance
 from ptsp_sql._solving.setting import Setting
 from ptsp_sql._store.access import existing, reading, writing
@@ -46,6 +48,9 @@ def mark_standing(
     *,
     p: Probabilities | None = None,
     scenario: ScenarioLike | None = None,
+    depot: str | int | None = None,
+    end: str | int | None = None,
+    open: bool = False,
     only: bool = False,
     options: ReadOptions = DETECT,
     db: Db = None,
@@ -57,19 +62,20 @@ def mark_standing(
     Args:
         instance: A stored name, or anything that `import_instance` takes.
         tour: A stored tour's id, a file or a list of labels. By default the scenario's best.
+            One of an earlier list is carried over.
         p: In place of a scenario, one probability for all nodes.
         scenario: By default the one that the tour was found for, or else the only one in use.
+        depot, end, open: As for `solve`.
         only: Unmark the tours of the instance's other scenarios.
     """
-    inputs = Inputs(instance, p, scenario, options=options)
+    inputs = Inputs(instance, p, scenario, depot, options=options, end=end, open=open)
     record = resolve_instance(db, inputs)
     require_scenarios(record.data, "has no standing tours")
     if p is None and scenario is None:
-        inputs = replace(inputs, scenario=_scenario_in_use(db, record, tour))
+        inputs = replace(inputs, scenario=_scenario_in_use(db, record, tour, inputs))
     setting = Setting(record, resolve_scenario(db, record, inputs))
     tour = _best_tour(db, setting) if tour is None else tour
-    order = resolve_tour(db, record, tour, options, scenario=setting.scenario)
-    order = setting.problem.checked_tour(order)
+    order = starting_tour(db, setting, tour, options, UNWATCHED)
     with writing(db) as session:
         owner, chosen = setting.store(session)
         (tour_id,) = add_tours(session, [(owner.id, order)])
@@ -108,7 +114,9 @@ def unmark_standing(
     return StandingTour(name, found.scenario, found.tour_id, None)
 
 
-def _scenario_in_use(db: Db, record: InstanceRecord, tour: TourLike | None) -> int | None:
+def _scenario_in_use(
+    db: Db, record: InstanceRecord, tour: TourLike | None, inputs: Inputs
+) -> int | None:
     """None if nothing is stored, so that the file's own probabilities count."""
     if not store_path(db).exists():
         return None
@@ -116,6 +124,8 @@ def _scenario_in_use(db: Db, record: InstanceRecord, tour: TourLike | None) -> i
         rows = session.rows(
             "standing.likeliest_scenarios",
             fingerprint=record.fingerprint,
+            end_node=node_number(end_position(record.data, inputs.end)),
+            is_open=bool(inputs.open),
             has_tour=tour is not None,
             tour_id=None if tour is None else stored_tour_id(tour),
         )

@@ -21,8 +21,13 @@ from ptsp_sql._store.access import reading, require_usable
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.database.session import Session
 from ptsp_sql._store.records.instances import add_unnamed
-from ptsp_sql._store.records.names import checked_name, new_scenario_name
-from ptsp_sql._store.records.revisions import add_revision, name_revisions, recorded_history
+from ptsp_sql._store.records.names import checked_name
+from ptsp_sql._store.records.revisions import (
+    add_revision,
+    name_revisions,
+    recorded_history,
+    set_aside,
+)
 from ptsp_sql._store.records.runs import add_runs
 from ptsp_sql._store.records.scenarios import add_scenario
 from ptsp_sql._store.records.standing import mark_standing
@@ -115,7 +120,9 @@ def update_instance(
         carried = _store_revision(session, last, record, plans) if is_new else []
         # This adds the file's own scenario. That the content is stored is no news here.
         with muted():
-            return store_imported(session, record, None, store_matrix), carried
+            instance = store_imported(session, record, None, store_matrix)
+        session.run("revisions.updated", instance_id=instance.instance_id)
+        return instance, carried
 
     (instance, carried), has_ids = add(db, write)
     if is_new and last.aliases:
@@ -191,7 +198,5 @@ def _make_way(session: Session, earlier_id: int, instance_id: int, plan: Carried
     if older := session.value(
         "revisions.older_namesake", **key, name=name, fingerprint=plan.scenario.fingerprint
     ):
-        with muted():
-            free = new_scenario_name(session, instance_id, name)
-        session.run("revisions.rename_scenario", scenario_id=older, name=free)
+        free = set_aside(session, instance_id, older, name)
         note(f"this content's older scenario {name!r} is now called {free!r}")

@@ -8,8 +8,9 @@ from collections.abc import Collection
 from datetime import datetime
 from itertools import groupby
 
-from ptsp_sql._model.notes import note
+from ptsp_sql._model.notes import muted, note
 from ptsp_sql._store.database.session import Session
+from ptsp_sql._store.records.names import new_scenario_name
 
 History = dict[int, int]
 """Each revision's instance id, the oldest first."""
@@ -79,18 +80,25 @@ def name_revisions(
 
 
 def supersede(session: Session, instance_id: int, name: str) -> int | None:
-    """Free a scenario's name if an update carried it over, and return that scenario's id.
+    """Free a scenario's name if the list has been updated since, and return that scenario's id.
 
-    So the commands that estimate and solve a list can be the same after every update.
-    Call `hand_over` once the successor is stored.
+    So the commands that estimate and solve a list can be the same after every update, also one
+    that changes nothing. Call `hand_over` once the successor is stored.
     """
-    key = {"instance_id": instance_id}
-    for scenario_id, aside in session.rows("revisions.carried_namesake", **key, name=name)[:1]:
-        if not session.value("scenarios.named", **key, name=aside):
-            session.run("revisions.rename_scenario", scenario_id=scenario_id, name=aside)
-            note(f"this scenario replaces the {name!r} that was carried over, now {aside!r}")
-            return int(scenario_id)
+    outdated = session.rows("revisions.outdated_namesake", instance_id=instance_id, name=name)
+    for scenario_id, revision in outdated:
+        aside = set_aside(session, instance_id, scenario_id, f"{name}@{revision}")
+        note(f"this scenario replaces the {name!r} from before the update, now {aside!r}")
+        return int(scenario_id)
     return None
+
+
+def set_aside(session: Session, instance_id: int, scenario_id: int, name: str) -> str:
+    """Give a scenario this name, with a number if it is taken."""
+    with muted():
+        free = new_scenario_name(session, instance_id, name)
+    session.run("revisions.rename_scenario", scenario_id=scenario_id, name=free)
+    return free
 
 
 def hand_over(session: Session, older_id: int | None, newer_id: int) -> None:

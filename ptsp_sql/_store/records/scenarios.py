@@ -17,7 +17,14 @@ def add_scenario(
     """Store a scenario, unless it is there. A taken name gets a number, or else is refused."""
     key = {"instance_id": instance_id, "fingerprint": record.fingerprint}
     if stored := session.rows("scenarios.by_fingerprint", **key):
-        return Named(*stored[0])
+        scenario_id, name = stored[0]
+        # One that gave up its name takes it back when the user asks for it again.
+        wants_name = not rename and name != record.name
+        if wants_name and (superseded := supersede(session, instance_id, record.name)):
+            name = record.name
+            session.run("revisions.rename_scenario", scenario_id=scenario_id, name=name)
+            hand_over(session, superseded, scenario_id)
+        return Named(scenario_id, name)
     superseded = supersede(session, instance_id, record.name)
     if not rename and session.value("scenarios.named", instance_id=instance_id, name=record.name):
         raise PtspError(

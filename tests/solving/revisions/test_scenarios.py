@@ -156,7 +156,7 @@ def test_a_scenario_made_for_the_new_revision_succeeds_the_carried_one(is_marked
         ptsp_sql.mark_standing("north")
     for number, places in enumerate([WEEK2, WEEK2 | {"M": (5, 5)}], start=1):
         assert [each["scenario"] for each in update(places).scenarios] == ["orders"]
-        with pytest.warns(PtspWarning, match=f"that was carried over, now 'orders@{number}'"):
+        with pytest.warns(PtspWarning, match=f"from before the update, now 'orders@{number}'"):
             assert ptsp_sql.add_scenario("north", number / 4, name="orders").name == "orders"
         assert driven() == ["HQ", "E", "B", "C", "A"]
     with pytest.raises(PtspError, match="taken by a different scenario"):
@@ -165,3 +165,44 @@ def test_a_scenario_made_for_the_new_revision_succeeds_the_carried_one(is_marked
     better = [label for label in solved.tour if label not in "MN"]
     assert driven() == driven(scenario="orders") == (["HQ", *"EBCA"] if is_marked else better)
     assert ptsp_sql.mark_standing("north").scenario == "orders"
+
+
+@pytest.mark.parametrize("is_marked", [True, False])
+def test_a_weekly_script_also_works_in_weeks_without_a_change(is_marked):
+    start()
+    ptsp_sql.add_scenario("north", MONDAY, name="orders")
+    ptsp_sql.import_runs(tour=BAD_ROUTE, instance="north", scenario="orders", algorithm="by hand")
+    if is_marked:
+        ptsp_sql.mark_standing("north")
+    kept = ["HQ", "E", "B", "C", "A"]
+    # The third week has the probabilities of the first again.
+    for week, p in enumerate([0.2, 0.3, 0.2]):
+        assert not update(WEEK1).new
+        assert ptsp_sql.add_scenario("north", p, name="orders").name == "orders"
+        assert probabilities("orders")["A"] == p
+        assert driven() == (kept if is_marked or not week else ["HQ", *"ABCE"])
+        if not week:
+            ptsp_sql.solve("north", scenario="orders", algorithm="nearest-neighbor")
+            with pytest.raises(PtspError, match="taken by a different scenario"):
+                ptsp_sql.add_scenario("north", 0.75, name="orders")
+    assert set(ptsp_sql.list_scenarios("north")["name"]) == {"orders", "orders@1", "orders@1-3"}
+    update(WEEK1)
+    ptsp_sql.add_scenario("north", 0.4, name="orders")
+    assert driven() == (kept if is_marked else ["HQ", *"ABCE"])
+    assert [each["scenario"] for each in update(WEEK2).scenarios] == ["orders"]
+    assert driven() == (kept if is_marked else ["HQ", *"ABCE"])
+
+
+def test_the_route_in_use_can_be_marked_though_the_list_has_changed(ptsp):
+    start(WEEK2)
+    with pytest.warns(PtspWarning, match="dropped 'D'.*inserted 'N'"):
+        marked = ptsp_sql.mark_standing("north", BAD_ROUTE, p=0.5)
+    assert [stop for stop in stops(marked.tour_id) if stop != "N"] == ["HQ", *"EBCA"]
+    before = ptsp_sql.solve("north", p=0.5, open=True, algorithm="nearest-neighbor").tour_id
+    carried = {each["scenario"]: each["tour_id"] for each in update(WEEK3).scenarios}
+    # The scenario is that of the tour, and C, who has moved, doesn't keep the old place.
+    again = ptsp_sql.mark_standing("north", before)
+    assert (again.scenario, again.tour_id) == ("p=0.5 open", carried["p=0.5 open"])
+    assert "p=0.5 open" in ptsp("standing", "mark", "north", "--open").stdout
+    assert ptsp_sql.mark_standing("north", list("EBCN"), p=0.5, end="A").scenario == "p=0.5 end=A"
+    assert ptsp_sql.check().is_empty()
