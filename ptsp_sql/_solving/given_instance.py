@@ -37,8 +37,7 @@ def resolve_instance(
     A new revision is read with the options that are `inherited` from the last.
     """
     given, matrix, profits, options = inputs.instance, inputs.matrix, inputs.profits, inputs.options
-    if inputs.osrm is not None and matrix is not None:
-        raise PtspError("give --matrix or --osrm, not both")
+    require_one_source(inputs)
     if is_stored_name(given):
         if matrix is not None:
             raise PtspError(f"there is no file {given!r}, and a matrix goes only with a file")
@@ -68,6 +67,11 @@ def resolve_instance(
         record = record if unit == record.data.unit else record.changed(unit=unit)
     record = with_choices(record, options) if inputs.remembers else replace(record, choices=())
     return record if record.data.objective.stochastic else _without_scenario(record)
+
+
+def require_one_source(inputs: Inputs) -> None:
+    if inputs.osrm is not None and inputs.matrix is not None:
+        raise PtspError("give --matrix or --osrm, not both")
 
 
 def is_stored_name(given: object) -> TypeGuard[str | int]:

@@ -15,16 +15,20 @@ ORDER BY instances.instance_id;
 
 -- name: scenarios
 SELECT
-    scenario_id, instances.name AS instance, scenarios.name, p, label AS depot,
+    scenario_id, instances.name AS instance, scenarios.name, p, nodes.label AS depot,
     list_aggregate(probabilities, 'fsum') AS expected_stops,
     (SELECT count(*) FROM runs WHERE runs.scenario_id = scenarios.scenario_id) AS runs,
-    best_stored, best_runs.tour_id AS best_tour_id, unit, standing_tours.tour_id AS standing_tour_id
+    best_stored, best_runs.tour_id AS best_tour_id, unit, standing_tours.tour_id AS standing_tour_id,
+    -- A name that the user chose doesn't tell how the days end.
+    CASE WHEN scenario_id IN (SELECT scenario_id FROM scenario_ends) THEN coalesce('end=' || last_node.label, 'open') END AS ending
 FROM scenarios
+LEFT JOIN scenario_ends USING (scenario_id)
 JOIN instances USING (instance_id)
 LEFT JOIN instance_units USING (instance_id)
 LEFT JOIN standing_tours USING (scenario_id)
 LEFT JOIN best_runs USING (scenario_id)
-LEFT JOIN nodes ON nodes.instance_id = scenarios.instance_id AND node = scenarios.depot
+LEFT JOIN nodes ON nodes.instance_id = scenarios.instance_id AND nodes.node = scenarios.depot
+LEFT JOIN nodes AS last_node ON last_node.instance_id = scenarios.instance_id AND last_node.node = end_node
 WHERE $instance_id IS NULL OR scenarios.instance_id = $instance_id
 ORDER BY scenario_id;
 

@@ -14,7 +14,12 @@ from ptsp_sql._model.instance import IN_KILOMETRES, InstanceData, InstanceRecord
 from ptsp_sql._model.notes import note
 from ptsp_sql._solving.arguments import Inputs
 from ptsp_sql._solving.column_choices import OF_MATRIX
-from ptsp_sql._solving.given_instance import is_stored_name, on_roads, resolve_instance
+from ptsp_sql._solving.given_instance import (
+    is_stored_name,
+    on_roads,
+    require_one_source,
+    resolve_instance,
+)
 from ptsp_sql._solving.imports import with_given_depot
 from ptsp_sql._solving.revisions.changes import FORCE, movers, note_relabelled, require_same_list
 from ptsp_sql._solving.revisions.last import Last
@@ -63,6 +68,7 @@ def _unit(last: Last, record: InstanceRecord, stated: str | None) -> str | None:
 def _read(db: Db, last: Last, inputs: Inputs) -> InstanceRecord:
     """The list alone. Its roads and unit come later."""
     old, inherited, metric = last.record.data, dict(last.options), inputs.metric
+    require_one_source(inputs)
     inputs = replace(inputs, osrm=None, unit=None)
     if is_stored_name(inputs.instance):
         # It has its own metric. The options serve the file of a later revision.

@@ -26,7 +26,7 @@ from ptsp_sql._store.access import existing, reading, writing
 from ptsp_sql._store.database.location import Db, store_path
 from ptsp_sql._store.records import standing
 from ptsp_sql._store.records.instances import find_instance
-from ptsp_sql._store.records.scenarios import find_scenario
+from ptsp_sql._store.records.scenarios import find_scenario, scenario_record
 from ptsp_sql._store.records.tours import add_tours
 
 
@@ -103,10 +103,11 @@ def unmark_standing(
     """
     with existing(db) as session:
         instance_id = find_instance(session, instance)
-        wanted = None if scenario is None else find_scenario(session, instance_id, scenario)
-        marked = standing.standing_tours(session, instance_id)
-        found = next((each for each in marked if each.scenario_id == wanted), None)
-        if (found := found if wanted else standing.standing_tour(session, instance_id)) is None:
+        wanted = None
+        if scenario is not None:
+            scenario_id = find_scenario(session, instance_id, scenario)
+            wanted = scenario_record(session, scenario_id).fingerprint
+        if (found := standing.standing_tour(session, instance_id, wanted)) is None:
             under = "" if scenario is None else f" under the scenario {scenario!r}"
             raise PtspError(f"{instance!r} has no standing tour{under}")
         session.run("standing.unmark", scenario_id=found.scenario_id)

@@ -28,11 +28,7 @@ def standing_tour(
 
     `scenario` is the fingerprint of the scenario that the user chose, and only its own mark counts.
     Without one, the instance's only standing tour is meant, however many scenarios are solved, and
-    several are an error that asks for --scenario. With None, fall back on the best stored tour: an
-    update stores the tours that it carries over as runs, so that works on a new revision too.
-
-    A standing tour may have no run, so take its scenario from here. The `instance_id` of a record
-    is `session.value("instances.by_fingerprint", fingerprint=...)`, which may be None.
+    several are an error that asks for --scenario.
     """
     marked = standing_tours(session, instance_id)
     marked = [each for each in marked if scenario in {None, each.fingerprint}]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import ptsp_sql
-from lists import content, write
+from lists import content, minutes, write
 from ptsp_sql import PtspError, PtspWarning, ReadOptions
 from ptsp_sql._formats import read_instance
 from ptsp_sql._formats.osrm import server as client
@@ -244,3 +244,11 @@ def test_a_servers_seconds_cant_be_called_minutes(mock, db):
     with pytest.warns(PtspWarning, match="matrix is in s, so all pairs are asked"):
         ptsp_sql.update_instance("north", osrm=mock.url, unit="min")
     assert stored() == pytest.approx(np.divide(truth(PLACES), 60))
+
+
+def test_a_matrix_is_not_dropped_for_the_servers_in_silence(mock, db):
+    ptsp_sql.import_instance(listed())
+    for store in (ptsp_sql.import_instance, ptsp_sql.update_instance):
+        with pytest.raises(PtspError, match="--matrix or --osrm, not both"):
+            store(listed(), matrix=minutes(PLACES), osrm=mock.url)
+    assert not mock.requests

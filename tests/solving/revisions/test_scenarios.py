@@ -42,7 +42,7 @@ def test_each_kind_of_scenario_is_carried_with_its_depot_and_ending():
     # The same options find the carried scenarios, so their depots and endings are the same.
     ptsp_sql.add_scenario("north", 0.3, depot="B", end="A")
     ptsp_sql.add_scenario("north", 0.3, open=True)
-    assert ptsp_sql.list_scenarios("north").height == 3
+    assert ptsp_sql.list_scenarios("north")["ending"].to_list() == [None, "end=A", "open"]
     back = update(WEEK1 | {"M": (5, 5)}).scenarios[0]["newcomers"]
     assert [(each["label"], each["source"]) for each in back] == [
         ("D", "as before leaving"),
