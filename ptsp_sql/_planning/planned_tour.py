@@ -67,6 +67,11 @@ def resolve_customers(db: Db, inputs: Inputs) -> InstanceRecord:
     if not record.data.objective.stochastic:
         kind = record.problem.upper()
         raise PtspError(f"{record.data.name} is {kind}, which visits every node on every day")
+    if inputs.unit is not None and record.stored_unit not in {None, record.data.unit}:
+        # Whoever asks for a route in another unit expects a conversion, and would get wrong times.
+        cause = f"the lengths of {record.data.name} are in {record.stored_unit}"
+        advice = "If that is a mistake, correct it with `ptsp import NAME --unit`"
+        raise PtspError(f"{cause}, and --unit doesn't convert them. {advice}")
     return record
 
 

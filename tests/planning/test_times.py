@@ -111,6 +111,7 @@ def test_arrivals(line):
 )
 def test_units(line, unit, speed, seconds):
     service = datetime.timedelta(seconds=7)
+    ptsp_sql.import_instance("line", unit=unit)
     route = ptsp_sql.route("line", ["C"], **line, unit=unit, speed=speed, service_time=service)
     assert (route.unit, route.length) == (unit, 80)
     assert route.duration.total_seconds() == pytest.approx(seconds + 7)
@@ -138,6 +139,7 @@ def test_units(line, unit, speed, seconds):
 )
 def test_refusals(line, tmp_path, given, message):
     today, file = pl.DataFrame({"customer": ["A", "B"], "crates": [4, 2]}), tmp_path / "r.csv"
+    ptsp_sql.import_instance("line", unit=given.get("unit"))
     with pytest.raises(PtspError, match=message):
         ptsp_sql.route("line", today, output=file, **line | {"speed": "9mph"} | given)
     assert not file.exists()
@@ -177,3 +179,8 @@ def test_the_share_of_days_over_a_shift(line):
     mean = result.summary["mean"][1] + ((10 + 6 + 6) / 3 + 6 + 6) / 2
     assert result.summary["mean_minutes"][1] == pytest.approx(mean)
     assert "over_shift_percent" not in result.summary.columns
+
+
+def test_another_unit_than_the_stored_one_is_refused(line):
+    with pytest.raises(PtspError, match="are in km, and --unit doesn't convert"):
+        ptsp_sql.route("line", ["C"], **line, unit="mi", speed="30mph")

@@ -108,6 +108,17 @@ def test_an_exported_tour_is_carried_on_the_command_line(db, ptsp, suffix):
     assert ["moves", "0", "of", "0", "allowed"] in lines
 
 
+def test_the_summary_says_what_the_moves_save(db, ptsp, tmp_path):
+    rows = (f"{label},{x},0" for x, label in enumerate("HABCDE"))
+    (tmp_path / "line.csv").write_text("\n".join(["id,x,y", *rows]))
+    # On the open road from H, B before A costs 2 km more, and so does D before C.
+    (tmp_path / "old.txt").write_text("\n".join("BADCE"))
+    words = "solve", "line.csv", "--depot", "H", "--open", "--unit", "km", "--start", "old.txt"
+    text = ptsp(*words, "--max-moves", 1).stdout
+    assert "1 of 1 allowed, which saves 2.0 km (22%) on an average day" in text
+    assert "5 km, which would save another 2.0 km (29%) on an average day" in text
+
+
 @pytest.mark.parametrize(
     ("start", "moves", "cause"),
     [
