@@ -198,5 +198,6 @@ def _make_way(session: Session, earlier_id: int, instance_id: int, plan: Carried
     if older := session.value(
         "revisions.older_namesake", **key, name=name, fingerprint=plan.scenario.fingerprint
     ):
-        free = set_aside(session, instance_id, older, name)
+        _, revision, _ = session.rows("revisions.of_instance", instance_id=instance_id)[0]
+        free = set_aside(session, instance_id, older, f"{name}@{revision}")
         note(f"this content's older scenario {name!r} is now called {free!r}")

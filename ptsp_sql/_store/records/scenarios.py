@@ -18,9 +18,11 @@ def add_scenario(
     key = {"instance_id": instance_id, "fingerprint": record.fingerprint}
     if stored := session.rows("scenarios.by_fingerprint", **key):
         scenario_id, name = stored[0]
-        # One that gave up its name takes it back when the user asks for it again.
-        wants_name = not rename and name != record.name
-        if wants_name and (superseded := supersede(session, instance_id, record.name)):
+        if name == record.name:
+            return Named(scenario_id, name)
+        # One that gave up its name takes it back, if that is free or the user asks for it.
+        superseded = None if rename else supersede(session, instance_id, record.name)
+        if not session.value("scenarios.named", instance_id=instance_id, name=record.name):
             name = record.name
             session.run("revisions.rename_scenario", scenario_id=scenario_id, name=name)
             hand_over(session, superseded, scenario_id)

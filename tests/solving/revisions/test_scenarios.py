@@ -141,10 +141,27 @@ def test_content_that_comes_back_gets_the_current_scenarios_and_marks():
     later = [1, 0.1, 0.2, 0.3, 0.4, 0.5]
     ptsp_sql.update_instance(write(WEEK1, probability=later))
     ptsp_sql.mark_standing("north", list(WEEK1), scenario="file", only=True)
-    with pytest.warns(PtspWarning, match="older scenario 'file' is now called 'file-2'"):
+    with pytest.warns(PtspWarning, match="older scenario 'file' is now called 'file@1'"):
         update(WEEK1)
     assert driven() == ["HQ", "A", "B", "C", "E"]
-    assert [list(probabilities(name).values()) for name in ("file", "file-2")] == [later, MONDAY]
+    assert [list(probabilities(name).values()) for name in ("file", "file@1")] == [later, MONDAY]
+
+
+def test_content_that_comes_back_leaves_one_scenario_of_a_name_in_use():
+    def week(places, p):
+        update(places)
+        ptsp_sql.add_scenario("north", p, name="orders")
+        ptsp_sql.solve("north", scenario="orders", algorithm="nearest-neighbor")
+        assert ptsp_sql.mark_standing("north").scenario == "orders"
+
+    start()
+    # The last week's scenario arrives with the values of one that was set aside.
+    for places, p in [(WEEK1, 0.1), (WEEK1, 0.2), (WEEK2, 0.1)]:
+        week(places, p)
+    assert [each["scenario"] for each in update(WEEK1).scenarios] == ["orders"]
+    assert probabilities("orders")["A"] == 0.1
+    week(WEEK1, 0.3)
+    assert [each["scenario"] for each in update(WEEK3).scenarios] == ["orders"]
 
 
 @pytest.mark.parametrize("is_marked", [True, False])
