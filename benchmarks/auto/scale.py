@@ -35,13 +35,18 @@ def _large_cases(data: Data) -> list[Case]:
     return [*(data.case(*each) for each in chosen), data.case("ch71009", (1.5, 3))]
 
 
+def _confirming_cases(data: Data) -> list[Case]:
+    """No part of these was used in tuning."""
+    return [data.case("d18512", 0.25), data.case("rl11849", (1.5, 3))]
+
+
 def _first_seconds(traces: list[Trace]) -> float:
     return fmean(trace[0][0] for trace in traces)
 
 
 def large(data: Data, trials: Trials) -> bool:
     """Reaches in 15 s what the release reaches in 60 s."""
-    old = trials.traces(_large_cases(data), RELEASE, seconds=60)
+    old = trials.traces(_large_cases(data) + _confirming_cases(data), RELEASE, seconds=60)
     new = trials.traces(old, seconds=15)
     gaps = {case: gap(mean_result(new[case]), mean_result(old[case])) for case in old}
     print_table(
@@ -83,7 +88,9 @@ def short(_: Data, trials: Trials) -> bool:
     """Roads and skewed probabilities: at 1 s, half the release's gap to its own 60 s."""
     cases = [Synthetic("roads", 1000, 0.1), Synthetic("uniform", 2000, (0.3, 2))]
     long = trials.traces(cases, RELEASE, seconds=60)
-    old, new = (trials.traces(cases, solver, seconds=1) for solver in (RELEASE, "auto"))
+    # Runs this short scatter widely, and cost little, so they get more seeds.
+    seeds = 5 * trials.seeds
+    old, new = (trials.traces(cases, name, seconds=1, seeds=seeds) for name in (RELEASE, "auto"))
     gaps = {c: [gap(mean_result(t[c]), mean_result(long[c])) for t in (old, new)] for c in long}
     return _halved(["Instance", "The release's 1 s above its 60 s", "1 s above that"], gaps)
 

@@ -144,6 +144,45 @@ def gather_pairs(builder: Any, matrix: Any, n: Any, nodes: Any, i: Any, j: Any) 
     return _gather(builder, matrix, builder.add(starts, columns))
 
 
+@_primitive(LANES_TYPE(_VALUES, _INDEX, _NODES, _INDEX, _INDEX))
+def gather_square(builder: Any, matrix: Any, n: Any, nodes: Any, i: Any, j: Any) -> Any:
+    """The 4 × 4 entries in the rows nodes[i : i + 4] and the columns nodes[j : j + 4]."""
+
+    def node(first: Any, k: int) -> Any:
+        return builder.sext(
+            builder.load(builder.gep(nodes, [builder.add(first, first.type(k))])), n.type
+        )
+
+    result = _FLOATS(ir.Undefined)
+    for k in range(WIDTH):
+        offset = builder.add(builder.mul(node(i, k // 4), n), node(j, k % 4))
+        result = builder.insert_element(
+            result, builder.load(builder.gep(matrix, [offset])), _INT(k)
+        )
+    return result
+
+
+@_primitive(LANES_TYPE(_SCALAR, _SCALAR, _SCALAR, _SCALAR))
+def four(builder: Any, *values: Any) -> Any:
+    """The values in the first four lanes, for `as_rows` and `as_columns`."""
+    result = _FLOATS(ir.Undefined)
+    for k, value in enumerate(values):
+        result = builder.insert_element(result, value, _INT(k))
+    return result
+
+
+@_primitive(LANES_TYPE(LANES_TYPE))
+def as_rows(builder: Any, lanes: Any) -> Any:
+    """A 4 × 4 square, whose row k is filled with lane k."""
+    return _shuffle(builder, lanes, lanes, [k // 4 for k in range(WIDTH)])
+
+
+@_primitive(LANES_TYPE(LANES_TYPE))
+def as_columns(builder: Any, lanes: Any) -> Any:
+    """The same with columns."""
+    return _shuffle(builder, lanes, lanes, [k % 4 for k in range(WIDTH)])
+
+
 @_primitive(LANES_TYPE(LANES_TYPE))
 def sqrt(builder: Any, lanes: Any) -> Any:
     return _call(builder, "sqrt.v16f32", _FLOATS, lanes)

@@ -175,7 +175,9 @@ def _scaled(values: Floats, detail: float, target: float) -> Floats:
 
 def outliers(points: Floats) -> tuple[Floats, Floats, list[float]]:
     """A central point, each point's distance from it, and the distances after which gaps come."""
-    centre = points[np.abs(points - np.median(points, axis=0)).max(axis=1).argmin()]
+    # np.median would import numpy.ma, which every command would wait for.
+    middle = np.partition(points, len(points) // 2, axis=0)[len(points) // 2]
+    centre = points[np.abs(points - middle).max(axis=1).argmin()]
     radii = np.abs(points - centre).max(axis=1)
     outer = np.sort(radii)[(len(radii) - 1) // 2 :]
     # Two near points can be twice as far from each other as from the centre.

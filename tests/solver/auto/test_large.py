@@ -74,7 +74,7 @@ def test_regions_change_the_whole_tour_by_what_they_gain(p, seed):
         searcher = Searcher(inner, inner_near, pool.workers[0], mates=True)
         searcher.start(start)
         gain += searcher.value
-        searcher.start(multilevel.multilevel_tour(inner, inner_near, pool, 300))
+        searcher.start(multilevel.multilevel_tour(inner, inner_near, pool, 700))
         searcher.descend()
         searcher.mate(start)
         searcher.anneal(100_000, 1.0)

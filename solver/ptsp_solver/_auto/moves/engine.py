@@ -56,7 +56,8 @@ def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -
     """Commit or undo a trial. A kick may lengthen the tour, by Metropolis's rule."""
     threshold = -_LEAST_GAIN * search.leg - least_gain
     if search.task == KICK:
-        threshold = -math.log(uniform(search)) * search.cooling * max(0, search.end - tour.work)
+        temperature = search.coldest + search.cooling * max(0, search.end - tour.work)
+        threshold = -math.log(uniform(search)) * temperature
     kept = tour.changed_edges != 0 and change(tour) < threshold
     if kept:
         commit(tour)

@@ -33,7 +33,7 @@ def _join(tour: WorkingTour, step: int, a: int, a_step: int, b: int, b_step: int
 @typed_subroutine(inline=True)
 def _radius(tour: WorkingTour, gain: Single) -> Single:
     """The distance up to which candidates are tried. A window is farther than its first node."""
-    return gain if tour.certain else gain * Single(0.75)
+    return gain if tour.certain else gain * Single(0.7)
 
 
 @typed_subroutine(inline=True)

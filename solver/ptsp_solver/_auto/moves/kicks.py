@@ -12,11 +12,11 @@ _WALK = 10
 _BRIDGE_SAMPLES = 16
 """The places that a double bridge compares for its second half. A random one would mostly be
 undone by the descent that follows."""
-_DOUBLE_BRIDGES, _OR_OPT_MOVES = 0.55, 0.2
+_DOUBLE_BRIDGES, _OR_OPT_MOVES = 0.7, 0.15
 """Their tuned shares of all kicks. The rest swap two segments."""
 # In mean spacings: the distance along the tour at which another strand begins, and the length
 # of the longest segment that is moved there.
-_APART, _LONGEST = 2, 5
+_APART, _LONGEST = 3, 5
 
 
 @typed_subroutine

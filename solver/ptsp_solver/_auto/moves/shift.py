@@ -23,7 +23,7 @@ from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, load, store
 from ptsp_solver._compiler.structs import Single
 
-_RADIUS = 0.55
+_RADIUS = 0.48
 """Candidates are tried up to this share of the node's own L + R."""
 
 

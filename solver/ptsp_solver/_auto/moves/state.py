@@ -13,7 +13,7 @@ QUEUES = 3
 EXCHANGE, ACROSS, ALONG = range(QUEUES)
 """One queue for each kind of move, the most urgent first."""
 
-_DEEP_FROM = 0.6
+_DEEP_FROM = 0.4
 """Below this mean probability, 3-opt moves don't repay their crossing costs."""
 _STALE = 0.1
 """A cached crossing cost is dropped if it feels a change with at least this weight."""
@@ -47,7 +47,8 @@ class SearchState(Struct):
     end: int
     """The work count at which the task ends."""
     cooling: float
-    """The temperature, for each unit of work that is left."""
+    """What each unit of work that is left adds to the temperature."""
+    coldest: float
     pending: bool
     """Whether a kick or a child awaits its acceptance test."""
     move_limit: int

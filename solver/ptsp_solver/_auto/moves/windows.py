@@ -18,10 +18,14 @@ from ptsp_solver._compiler.lanes import (
     Lanes,
     after_one,
     any_above,
+    as_columns,
+    as_rows,
     first_only,
     floor,
+    four,
     gather_pairs,
     gather_row,
+    gather_square,
     larger,
     last,
     load,
@@ -44,6 +48,8 @@ _FAR = np.float32(NOWHERE / 1e4)
 """Beyond this lies only the end of an open route, or a group with that end in it."""
 NO_GAIN = np.float32(-1e35)
 """The crossing cost of a locked gap, so that no filter lets a cut there pass."""
+_SQUARE_TAIL = np.float32(0.3)
+"""Where four nodes on each side leave no more weight, a filter takes their 16 distances at once."""
 
 
 @typed_subroutine(inline=True)
@@ -187,6 +193,27 @@ def absence(tour: WorkingTour, window: Window) -> Single:
 
 
 @typed_subroutine(inline=True)
+def _square_weights(tour: WorkingTour, first: int, step: int) -> tuple[int, Lanes, Single]:
+    """A window's first four nodes: their lowest position, their weights, and the weight beyond."""
+    after_first = ONE - tour.p[first]
+    after_second = after_first * (ONE - tour.p[first + step])
+    after_third = after_second * (ONE - tour.p[first + 2 * step])
+    a, b, c, d = tour.p[first], after_first - after_second, after_second - after_third, after_third
+    rest = after_third * (ONE - tour.p[first + 3 * step])
+    return (first, four(a, b, c, d), rest) if step > 0 else (first - 3, four(d, c, b, a), rest)
+
+
+@typed_subroutine(inline=True)
+def _square(tour: WorkingTour, i: int, j: int) -> Lanes:
+    """The distances from each of the positions i … i + 3 to each of j … j + 3."""
+    if tour.norm == MATRIX:
+        return gather_square(tour.matrix, tour.n, tour.node, i, j)
+    dx = as_columns(load(tour.x, j)) - as_rows(load(tour.x, i))
+    dy = as_columns(load(tour.y, j)) - as_rows(load(tour.y, i))
+    return _norm(tour, dx, dy, as_columns(load(tour.z, j)) - as_rows(load(tour.z, i)))
+
+
+@typed_subroutine
 def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
     """The crossing cost of a join from position a to b, with windows that run away from it."""
     tour.work += 2
@@ -198,6 +225,11 @@ def link(tour: WorkingTour, a: int, a_step: int, b: int, b_step: int) -> Single:
         return Single(np.floor(d + tour.offset) if tour.offset > ZERO else d)
     if tour.certain:
         return Single(last(one_to_block(tour, tour.matrix, a, b - (WIDTH - 1))))
+    i, sources, source_rest = _square_weights(tour, a, a_step)
+    j, targets, target_rest = _square_weights(tour, b, b_step)
+    if max(source_rest, target_rest) <= _SQUARE_TAIL:
+        tour.work += 2
+        return Single(total(as_rows(sources) * as_columns(targets) * _square(tour, i, j)))
     half = tour.n // 2
     return cross(tour, (a, a_step, half), (b, b_step, half), tour.filter_tail)
 

@@ -7,7 +7,6 @@ the earlier epochs joins late, so that it can't crowd out what is new.
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,12 +15,12 @@ from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.population import plan
 from ptsp_solver._auto.population.members import Member, Population
-from ptsp_solver._auto.population.multilevel import coarser_level, refined
+from ptsp_solver._auto.population.multilevel import coarsened, refined_down, tours_from_all
 from ptsp_solver._auto.population.threads import UNLIMITED, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
-_FIRST_EPOCH = 0.03
-"""A short first epoch, so that a good tour is there early."""
+_FIRST_EPOCH, _FIRST_BUILDS = 0.03, 10
+"""A short first epoch, if it affords so many builds, so that a good tour is there early."""
 _SHRINKING_POWER = 1.5
 """The population dwindles as this power of the time left, so that the last generations are quick
 and go to the best members."""
@@ -32,20 +31,20 @@ _FEWEST, _MOST = 4, 300
 _IDLE_GENERATIONS, _LEAST_PROGRESS = 3, 2e-6
 """Breeding ends once this many generations in a row each lower the mean by less than this share,
 which is near the rounding of float32 values."""
-_ROUNDS_PER_EPOCH = 5
-"""An epoch needs the time of this many rounds of builds: half with threads, and twice for the
-short first one."""
 _ROUND_GROWTH = 8
 """A round of builds adds about one member for this many. Threads wait for each other after every
 round, so larger ones leave them idle less often, while small ones keep to the time."""
 
-_COARSE_SHARE = 0.7
-"""The part of an epoch that goes to searches of coarse levels, where those make the members."""
+_COARSE_SHARE, _ONLY_SEARCH_SHARE = 0.7, 0.93
+"""The part of an epoch that goes to searches of coarse levels, where those make the members. It is
+larger if there is only one, which leaves little to breed."""
 _BUILDS_PER_SEARCH, _MOST_SEARCHES = 20, 20
 """Each gets the time of at least so many builds."""
-_REFINING, _COST_POWER = 0.3, 0.7
-"""Refining its result takes this part of a build's time. A build on a level with a share s of the
-nodes takes s to this power of the time."""
+_COST_POWER = 0.7
+"""A build on a level with a share s of the nodes takes s to this power of the time."""
+_BREEDING_SHARE, _MENDING_TEMPERATURE = 0.8, 0.075
+"""A search breeds for this part of its time. The rest goes to kicks on the finer levels, which are
+cool enough to keep the shape, and mend what the merges hid."""
 
 
 class Evolution:
@@ -69,14 +68,18 @@ class Evolution:
         if tours:
             population.adopt(tours)
         else:
-            population.build(self._threads, plan.EFFORT)
+            population.build(self._threads, self._plan.effort)
         self._update_incumbent()
         end = 1 - plan.polish_share(self._level, cost)
-        if 2 * _ROUNDS_PER_EPOCH * cost < _FIRST_EPOCH:
+        if _FIRST_BUILDS * cost < _FIRST_EPOCH:
             self._epoch(_FIRST_EPOCH, cost)
-        rounds = max(_ROUNDS_PER_EPOCH / self._threads, _ROUNDS_PER_EPOCH / 2)
-        while rounds * cost < end - pool.spent():
+        while (builds := (end - pool.spent()) / cost) > plan.LEAST_EPOCH:
+            if self._threads * builds < plan.LONE_BUILDS:
+                until = end - plan.LAST_DESCENT * cost / self._threads
+                population.adopt(tours_from_all(self._level, self._near, pool, 0, until))
+                break
             self._epoch(end, cost)
+        self._update_incumbent()
         population.add([self._incumbent] * self._threads)
         # With too little time for another epoch, the best two breed on.
         while pool.spent() < end:
@@ -91,7 +94,7 @@ class Evolution:
         earlier, span = self._incumbent, end - self._pool.spent()
         self._population.clear()
         if p := plan.coarse_p(self._level, self._threads * span / cost):
-            self._search_coarse_levels(p, _COARSE_SHARE * span, cost)
+            self._search_coarse_levels(p, span, cost)
         else:
             self._build(self._plan.building * span, cost)
         self._breed(end, earlier)
@@ -106,10 +109,11 @@ class Evolution:
             population.build(rounds * self._threads, effort)
             self._update_incumbent()
 
-    def _search_coarse_levels(self, p: float, share: float, cost: float) -> None:
+    def _search_coarse_levels(self, p: float, span: float, cost: float) -> None:
         """Make each member by a whole search of another coarse level."""
-        pool, end = self._pool, self._pool.spent() + share
-        count = int(np.clip(self._threads * share / cost / _BUILDS_PER_SEARCH, 1, _MOST_SEARCHES))
+        pool, builds = self._pool, self._threads * _COARSE_SHARE * span / cost
+        count = int(np.clip(builds / _BUILDS_PER_SEARCH, 1, _MOST_SEARCHES))
+        end = pool.spent() + span * (_COARSE_SHARE if count > 1 else _ONLY_SEARCH_SHARE)
         at_once = min(count, self._threads)
         for left in range(count // at_once, 0, -1):
             each = max(end - pool.spent(), cost) / left
@@ -120,23 +124,19 @@ class Evolution:
                 break
 
     def _search_coarse_level(self, p: float, pool: WorkerPool, cost: float) -> Nodes:
-        level, near, ladder = self._level, self._near, []
         try:
-            while level.mean_p < p:
-                ladder.append(coarser_level(level, near, pool))
-                level, near, _ = ladder[-1]
+            *ladder, top = coarsened(self._level, self._near, pool, lambda level: level.mean_p >= p)
         except OutOfTimeError:
             return self._incumbent.tour
 
         def search(part: WorkerPool, cost: float) -> Nodes:
-            return Evolution(level, near, part).run([], cost)
+            return Evolution(top.level, top.near, part).run([], cost)
 
-        share = max(0.5, 1 - pool.spent() - _REFINING * cost)
-        cost *= (level.free / self._level.free) ** _COST_POWER / share
+        until = 1 - plan.LAST_DESCENT * cost / len(pool.workers)
+        share = max(0.5, (until - pool.spent()) * _BREEDING_SHARE)
+        cost *= (top.level.free / self._level.free) ** _COST_POWER / share
         (tour,) = pool.divide(search, [cost], share)
-        for coarse, finer in pairwise(ladder[::-1]):
-            tour = refined(finer.level, finer.near, pool, coarse.expand(tour))
-        return ladder[0].expand(tour)
+        return refined_down(ladder, pool, top.expand(tour), 0, until, _MENDING_TEMPERATURE)
 
     def _breed(self, end: float, earlier: Member) -> None:
         pool, population, waiting = self._pool, self._population, [earlier]

@@ -48,7 +48,9 @@ class Population:
 
         def build(worker: Worker, _: int) -> Member:
             tour = multilevel_tour(self._level, self._near, self._pool.alone(worker), effort)
-            return self._descend(worker, tour)
+            searcher = self._searchers[worker.index]
+            searcher.start(tour)
+            return Member(searcher.value, tour)
 
         self.add(self._pool.map(build, range(count)))
 
@@ -86,7 +88,7 @@ class Population:
                 searcher.failures[:] = 0
                 for donor in self.members[1 : 1 + _POLISH_DONORS]:
                     searcher.mate(donor.tour)
-                searcher.anneal(kicks, 0.0)
+                searcher.anneal(kicks)
             self.add([Member(searcher.value, searcher.tour)])
 
     def _descend(self, worker: Worker, tour: Nodes) -> Member:
@@ -102,5 +104,5 @@ class Population:
         searcher = self._searchers[worker.index]
         searcher.start(parent.tour)
         searcher.mate(donor.tour, self._price)
-        searcher.anneal(plan_for(self._level).mutation * self._level.free, 0.0)
+        searcher.anneal(plan_for(self._level).mutation * self._level.free)
         return Member(searcher.value, searcher.tour)

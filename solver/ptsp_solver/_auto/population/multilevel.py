@@ -1,5 +1,8 @@
 """Building a tour from coarse to fine (Walshaw, 2002)."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
@@ -7,6 +10,7 @@ from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.coarsening import Coarsening, coarsen
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.levels.region import Region
+from ptsp_solver._auto.population import plan
 from ptsp_solver._auto.population.searcher import Searcher
 from ptsp_solver._auto.population.threads import ALWAYS, Worker, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
@@ -17,12 +21,12 @@ _COARSEST = 50
 _TEMPERATURE = 0.15
 """Annealing starts here, in units of the mean leg: a kick that adds this much is kept with
 probability 1 / e."""
-_GROWTH, _MOST_EFFORT = 1.3, 30_000
-"""A node of a coarser level decides more, so it gets more effort."""
 _SETUP, _SETUP_PER_NODE = 100_000, 100
 """What making a level costs in Python, as work."""
 _LONGEST_SEGMENT = 20_000
 """A longer tour is improved in segments, which fit the processor's cache."""
+_ROUND_EFFORT, _MOST_ROUNDS = 2500, 12
+"""Segments are cut anew after this much work a node, since no kick can reach across them."""
 _SHORTEST_SEGMENT, _FEWEST_LEGS = 400, 50
 """Threads share a tour if each gets this many nodes, and this many present ones."""
 
@@ -34,72 +38,124 @@ def first_tours(
 
     Without an effort, it is that of the rough tour.
     """
+    if effort is None:
+        return [refined(level, near, pool, np.arange(level.n, dtype=np.int32))]
+    return tours_from_all(level, near, pool, effort)
 
-    def build(pool: WorkerPool) -> Nodes:
-        if effort is None:
-            return refined(level, near, pool, np.arange(level.n, dtype=np.int32))
-        return refined(level, near, pool, multilevel_tour(level, near, pool, effort))
 
+def tours_from_all(
+    level: Level, near: Neighbourhood, pool: WorkerPool, effort: float, until: float | None = None
+) -> list[Nodes]:
+    """One `multilevel_tour` from all threads together, or one from each if they can't share it."""
     if _segments(level, len(pool.workers)) > 1:
-        return [build(pool)]
-    return pool.map(lambda worker, _: build(pool.alone(worker)), pool.workers)
+        return [multilevel_tour(level, near, pool, effort, until)]
+    return pool.map(
+        lambda worker, _: multilevel_tour(level, near, pool.alone(worker), effort, until),
+        pool.workers,
+    )
 
 
-def multilevel_tour(level: Level, near: Neighbourhood, pool: WorkerPool, effort: float) -> Nodes:
-    """A tour that visits the nodes in the order of a good tour through groups of them.
+def multilevel_tour(
+    level: Level, near: Neighbourhood, pool: WorkerPool, effort: float, until: float | None = None
+) -> Nodes:
+    """A local optimum, from the tours of ever finer levels. Every call merges other groups.
 
-    `effort` is the work for kicks, for each group. Every call merges other groups.
+    `effort` is the work of all kicks, for each of the level's nodes. With `until`, they go on
+    to that share of the budget instead.
     """
-    worker = pool.workers[0]
-    if level.free <= _COARSEST:
-        units = np.arange(level.n)
-        units[level.free :] = level.free + ((units[level.free :] - level.free) >> level.bypass_bits)
-        rank = worker.rng.permutation(level.free + level.bypasses)
-        return np.argsort(rank[units], kind="stable").astype(np.int32)
     try:
-        coarse = coarser_level(level, near, pool)
+        ladder = coarsened(level, near, pool, lambda coarse: coarse.free <= _COARSEST)
     except OutOfTimeError:
         return np.arange(level.n, dtype=np.int32)
-    tour = multilevel_tour(coarse.level, coarse.near, pool, min(effort * _GROWTH, _MOST_EFFORT))
-    if coarse.level.n <= ALWAYS and worker.exhausted():
-        pool, effort = pool.alone(Worker(0, worker.rng, out_of_time=lambda: False)), 0
-    return coarse.expand(refined(coarse.level, coarse.near, pool, tour, effort))
+    tour = _random_tour(ladder[-1].level, pool.workers[0].rng)
+    return refined_down(ladder, pool, tour, effort * level.free, until)
 
 
-def coarser_level(level: Level, near: Neighbourhood, pool: WorkerPool) -> Coarsening:
-    pool.workers[0].work += _SETUP + _SETUP_PER_NODE * level.n // len(pool.workers)
-    return coarsen(level, near, pool.workers[0].rng, pool.chunked)
+def coarsened(
+    level: Level, near: Neighbourhood, pool: WorkerPool, is_enough: Callable[[Level], bool]
+) -> list[Coarsening]:
+    """A level and ever coarser ones. The first has no members."""
+    ladder = [Coarsening(level, near, np.empty((0, 2), np.int32))]
+    while not is_enough(level):
+        pool.workers[0].work += _SETUP + _SETUP_PER_NODE * level.n // len(pool.workers)
+        ladder.append(coarsen(level, near, pool.workers[0].rng, pool.chunked))
+        level, near, _ = ladder[-1]
+    return ladder
+
+
+def refined_down(
+    ladder: list[Coarsening],
+    pool: WorkerPool,
+    tour: Nodes,
+    work: float,
+    until: float | None,
+    temperature: float = _TEMPERATURE,
+) -> Nodes:
+    """A tour of the finest level, from one of the coarsest. It empties the ladder, to free memory.
+
+    The kicks share the `work`, or else all that can be done `until` a share of the budget.
+    """
+    worker, weights = pool.workers[0], plan.kick_weights([step.level for step in ladder])
+    while ladder:
+        kicks = (work if until is None else pool.work_until(until)) * weights[-1] / sum(weights)
+        step, _, work = ladder.pop(), weights.pop(), work - kicks
+        if ladder and step.level.n <= ALWAYS and worker.exhausted():
+            late = pool.alone(Worker(0, worker.rng, out_of_time=lambda: False))
+            tour = refined(step.level, step.near, late, tour)
+        else:
+            tour = refined(step.level, step.near, pool, tour, kicks / step.level.free, temperature)
+        tour = step.expand(tour) if ladder else tour
+    return tour
+
+
+def _random_tour(level: Level, rng: np.random.Generator) -> Nodes:
+    units = np.arange(level.n)
+    units[level.free :] = level.free + ((units[level.free :] - level.free) >> level.bypass_bits)
+    rank = rng.permutation(level.free + level.bypasses)
+    return np.argsort(rank[units], kind="stable").astype(np.int32)
 
 
 def refined(
-    level: Level, near: Neighbourhood, pool: WorkerPool, tour: Nodes, effort: float = 0
+    level: Level,
+    near: Neighbourhood,
+    pool: WorkerPool,
+    tour: Nodes,
+    effort: float = 0,
+    temperature: float = _TEMPERATURE,
 ) -> Nodes:
     """A tour after a descent, and annealed kicks for `effort` at each node."""
 
-    def refine(worker: Worker, level: Level, near: Neighbourhood, tour: Nodes) -> Nodes:
+    worker, count = pool.workers[0], _segments(level, len(pool.workers))
+    rounds = 1 if count == 1 else int(np.clip(effort / _ROUND_EFFORT, 1, _MOST_ROUNDS))
+
+    def refine(worker: Worker, level: Level, near: Neighbourhood, tour: Nodes, turn: int) -> Nodes:
         searcher = Searcher(level, near, worker)
         searcher.start(tour)
-        searcher.descend()
-        searcher.anneal(int(effort * level.free), _TEMPERATURE)
+        if turn == 0:
+            searcher.descend()
+        hottest, coldest = (temperature * (1 - k / rounds) for k in (turn, turn + 1))
+        searcher.anneal(int(effort / rounds * level.free), hottest, coldest)
         return searcher.tour
 
-    def refine_segment(worker: Worker, k: int) -> Nodes:
+    def refine_segment(tour: Nodes, turn: int, worker: Worker, k: int) -> Nodes:
         if worker.exhausted():
-            return rolled[bounds[k] : bounds[k + 1]]
-        region = Region(level, rolled, bounds[k : k + 1], np.diff(bounds[k : k + 2]), level.mean_p)
-        return region.strand(refine(worker, *region.cut_out(near)))
+            return tour[bounds[k] : bounds[k + 1]]
+        region = Region(level, tour, bounds[k : k + 1], np.diff(bounds[k : k + 2]), level.mean_p)
+        return region.strand(refine(worker, *region.cut_out(near), turn))
 
-    worker, count = pool.workers[0], _segments(level, len(pool.workers))
     if worker.exhausted():
         return tour
     if count == 1:
-        return refine(worker, level, near, tour)
-    # The cuts fall elsewhere on every level, so that no place is neglected twice. But a bypass
-    # must stay out of the segments.
-    held = tour >= level.free
-    first = np.argmax(np.roll(held, 1) & ~held) if level.bypasses else worker.rng.integers(level.n)
-    rolled, bounds = np.roll(tour, -first), np.arange(count + 1) * level.free // count
-    return np.concatenate([*pool.map(refine_segment, range(count)), rolled[level.free :]])
+        return refine(worker, level, near, tour, 0)
+    bounds = np.arange(count + 1) * level.free // count
+    for turn in range(rounds):
+        # The cuts fall elsewhere each time, so that no place is neglected twice. But a bypass
+        # must stay out of the segments.
+        first, held = worker.rng.integers(level.n), tour >= level.free
+        tour = np.roll(tour, -(np.argmax(np.roll(held, 1) & ~held) if level.bypasses else first))
+        segments = pool.map(partial(refine_segment, tour, turn), range(count))
+        tour = np.concatenate([*segments, tour[level.free :]])
+    return tour
 
 
 def _segments(level: Level, threads: int) -> int:

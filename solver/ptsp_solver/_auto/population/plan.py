@@ -1,6 +1,6 @@
 """How a search spends its budget. The values are tuned, and follow from no theory.
 
-Times are shares of the budget. *Builds* are how many tours the budget could build at `EFFORT`.
+Times are shares of the budget. *Builds* are how many tours the budget could build at the plan's effort.
 """
 
 import math
@@ -10,37 +10,45 @@ from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.population.threads import ALWAYS
 from ptsp_solver._model.distances import MATRIX
 
-EFFORT = 800
-"""The work for kicks at each coarse node: in the first build, and in the reference case below."""
 _REFERENCE_NODES, _REFERENCE_P = 800, 0.3
-_NODES_POWER, _P_POWER, _LEAST_P = 0.5, 1.3, 0.04
+_NODES_POWER, _P_POWER, _LEAST_P = 0.5, 1.0, 0.04
 """Coarse levels decide more of a tour with more nodes and at lower p, so the effort grows by these
 powers of both. It stops growing at the least p."""
-_LEAST_BUILDS = 10
+_LEAST_BUILDS = 15
 """The effort is raised only as far as leaves time for this many builds."""
+_KICK_POWER, _FINEST_WEIGHT = 1.7, 0.3
+"""A kick costs more where p is low, and decides less, so a node's kicks go by this power of its
+level's mean p. The finest level gets only a part of that, since breeding and polishing follow."""
+
+LEAST_EPOCH, LONE_BUILDS = 1.5, 5
+"""An epoch needs time for the first so many builds. With fewer than the second, one build that is
+annealed all along beats a population."""
+LAST_DESCENT = 0.35
+"""The part of a build's time that its finest levels take to descend."""
 
 _LEVELS_COST, _KICKS_COST = 2.6, 3.0
 """A build takes the first of these times as long as finding the candidates, and its kicks at
-`EFFORT` the second besides."""
+the plan's effort the second besides."""
 
-_POLISH_P = 0.05
-"""The last polish gets the time of a build, or of _POLISH_P / p builds if that is more, since its
-windows grow as 1 / p."""
+_POLISH_BUILDS, _POLISH_P = 0.6, 0.05
+"""The last polish gets the time of so many builds. Below this p that grows, as its windows do."""
 _LEAST_POLISH, _MOST_POLISH = 0.002, 0.25
 
-_COARSE_LEVELS = ((0.15, math.inf, 0.22), (0.35, 60, 0.36))
+_COARSE_LEVELS = ((0.15, math.inf, 0.3), (0.35, 60, 0.36))
 """Below a mean p, and with fewer than so many builds, members are bred on a level with this mean p.
-A child costs about 1 / p² there, but a level much above 0.25 no longer shows the shape truly."""
+A child costs about 1 / p² there, but a level above 0.5 no longer shows the shape truly."""
 _FEWEST_COARSE_NODES, _FEWEST_COARSE_LEGS = 1000, 22
 """On a smaller tour, plain builds do as well."""
 
-_FEWEST_TILE_LEGS, _MOST_TILE_NODES = 700, 40_000
-"""Smaller tiles lose too much at their borders. In larger ones, reversals take most of the time."""
+_MOST_TILE_NODES = 40_000
+"""In larger tiles, reversals take most of the time."""
 _PRICE_STEPS, _PRICELESS = 4, 0.3
 """The price falls in so many steps, and is 0 for this last part of the breeding."""
 
 
 class Plan(NamedTuple):
+    effort: int
+    """The work of all kicks for each node: in the first build, and in the reference case above."""
     building: float
     """The part of an epoch that goes to building."""
     shrinking: float
@@ -52,8 +60,9 @@ class Plan(NamedTuple):
     """The work for kicks after a mating, for each node."""
     most_estimate: float
     """A child is dropped unseen if its crossing costs rise by more mean legs than this."""
-    tile_legs: float
-    """A tile has this many legs, times the square of the builds."""
+    tile_legs: tuple[float, float]
+    """A tile has the first so many legs, times the square of the builds, and at least the second.
+    Smaller ones lose too much at their borders."""
 
     def price_at(self, left: float) -> float:
         """The price when a part of the breeding is left."""
@@ -61,8 +70,8 @@ class Plan(NamedTuple):
         return self.price * max(0, steps) / _PRICE_STEPS
 
 
-_UNCERTAIN = Plan(0.35, 0.9, price=0, mutation=30, most_estimate=4, tile_legs=0.7)
-_CERTAIN = Plan(0.5, 0.3, price=0.06, mutation=3, most_estimate=0.3, tile_legs=4)
+_UNCERTAIN = Plan(1900, 0.35, 0.7, price=0, mutation=15, most_estimate=4, tile_legs=(0.7, 1400))
+_CERTAIN = Plan(600, 0.5, 0.3, price=0.06, mutation=3, most_estimate=0.3, tile_legs=(4, 700))
 """At p = 1 the estimate is exact, so breeding is cheap, and a large population pays best."""
 
 
@@ -72,24 +81,32 @@ def plan_for(level: Level) -> Plan:
 
 def first_effort(level: Level, candidates: float, left: float) -> float | None:
     """The effort that lets the first build end in the time left, or None if none does."""
+    full = plan_for(level).effort
     if level.n <= ALWAYS or candidates <= 0:
-        return EFFORT
+        return full
     spare = left / candidates - _LEVELS_COST
-    return None if spare < 0 else EFFORT * min(1.0, spare / _KICKS_COST)
+    return None if spare < 0 else full * min(1.0, spare / _KICKS_COST)
 
 
 def effort(level: Level, builds: float) -> float:
-    """The work for kicks at each coarse node of a member."""
-    if level.certain:
-        return EFFORT
-    wanted = EFFORT * (level.n / _REFERENCE_NODES) ** _NODES_POWER
+    """The work of all kicks for each node of a member."""
+    wanted = (level.n / _REFERENCE_NODES) ** _NODES_POWER
     wanted *= (_REFERENCE_P / max(level.mean_p, _LEAST_P)) ** _P_POWER
-    return float(min(wanted, EFFORT * max(1.0, builds / _LEAST_BUILDS)))
+    raised = 1.0 if level.certain else float(min(wanted, max(1.0, builds / _LEAST_BUILDS)))
+    return plan_for(level).effort * raised
+
+
+def kick_weights(levels: list[Level]) -> list[float]:
+    """How the levels of a build share its kicks, from the finest on."""
+    weights = [level.free * level.mean_p**_KICK_POWER for level in levels]
+    weights[0] *= _FINEST_WEIGHT
+    return weights
 
 
 def polish_share(level: Level, cost: float) -> float:
     """The time for the last polish, given that of a build."""
-    return min(_MOST_POLISH, cost * max(1, _POLISH_P / level.mean_p) + _LEAST_POLISH)
+    builds = _POLISH_BUILDS * max(1, _POLISH_P / level.mean_p)
+    return min(_MOST_POLISH, builds * cost + _LEAST_POLISH)
 
 
 def coarse_p(level: Level, builds: float) -> float | None:
@@ -104,6 +121,7 @@ def coarse_p(level: Level, builds: float) -> float | None:
 
 def tile_count(level: Level, builds: float) -> int:
     """A power of 2. It is 1 where the budget affords a population of whole tours."""
-    legs = min(plan_for(level).tile_legs * builds**2, _MOST_TILE_NODES * level.mean_p)
-    count = int(level.n * level.mean_p / max(_FEWEST_TILE_LEGS, legs))
+    factor, fewest = plan_for(level).tile_legs
+    legs = max(fewest, min(factor * builds**2, _MOST_TILE_NODES * level.mean_p))
+    count = int(level.n * level.mean_p / legs)
     return 1 if level.norm == MATRIX or count < 2 else 1 << (count.bit_length() - 1)

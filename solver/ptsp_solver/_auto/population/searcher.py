@@ -83,10 +83,11 @@ class Searcher:
         """Look at every node, and go on until no move has queued any."""
         self._run(DESCEND)
 
-    def anneal(self, work: int, temperature: float) -> None:
-        """Kick for some work, cooling to 0 from a temperature that is relative to the mean leg."""
+    def anneal(self, work: int, hottest: float = 0.0, coldest: float = 0.0) -> None:
+        """Kick for some work, cooling between temperatures that are relative to the mean leg."""
         if work > 0:
-            self.search.cooling = temperature * self._leg / work
+            self.search.cooling = (hottest - coldest) * self._leg / work
+            self.search.coldest = coldest * self._leg
             self._run(KICK, work)
 
     def mate(self, donor: Nodes, price: float = 0.0) -> None:

@@ -59,6 +59,15 @@ class WorkerPool:
         for worker in self.workers:
             worker.limit = self._work
 
+    @property
+    def work(self) -> int:
+        return sum(worker.work for worker in self.workers)
+
+    def work_until(self, share: float) -> float:
+        """The work that the threads can do before a share of the budget is gone."""
+        now = self.spent()
+        return max(0.0, share - now) * self.work / max(now, 1e-9)
+
     def spent(self) -> float:
         """The share of the budget that is gone."""
         if self.workers[0].exhausted():
@@ -146,6 +155,6 @@ class WorkerPool:
 
     def _report_and_check(self) -> bool:
         control = self._control
-        done = sum(worker.work for worker in self.workers) // WORK_PER_ITERATION
+        done = self.work // WORK_PER_ITERATION
         control.iterations = min(done, control.iteration_limit or done)
         return control.out_of_time() or self._out_of_time()
