@@ -1,6 +1,6 @@
 """How a search spends its budget. The values are tuned, and follow from no theory.
 
-Times are shares of the budget. *Builds* are how many tours the budget could build at the plan's effort.
+Times are shares of the budget. *Builds* are how many tours like the first the budget could build.
 """
 
 import math
