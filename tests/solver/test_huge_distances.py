@@ -170,7 +170,7 @@ def test_hppit_does_as_well_with_any_mark(kind, n, algorithm):
 )
 def test_a_far_point_leaves_the_others_in_order(algorithm, tabulated, p, monkeypatch):
     """On a short arc of a circle, with the far point beyond its chord, all points are convex."""
-    monkeypatch.setattr("ptsp_solver._auto.levels.level._MOST_TABULATED", tabulated)
+    monkeypatch.setattr("ptsp_solver._auto.levels.finest._MOST_TABULATED", tabulated)
     arc = 1000 * np.column_stack([np.cos(ANGLES / 3 - 1), np.sin(ANGLES / 3 - 1)])
     for far in (1e5, 1e9, 1e30):
         tour = solve(Problem([[-far, 0], *arc], p=p), algorithm, iterations=200).tour

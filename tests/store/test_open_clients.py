@@ -82,6 +82,8 @@ def test_a_query_sees_what_an_idle_writer_has_committed_and_no_more(db, impatien
 
 def test_a_copy_of_a_busy_writers_store_is_whole(db, monkeypatch):
     monkeypatch.setattr("ptsp_sql._store.copies._QUIET_SECONDS", 0.03)
+    # On a busy machine, a copy needs many tries to fit between two writes.
+    monkeypatch.setenv("PTSP_LOCK_TIMEOUT", "60")
     code = """
 import duckdb, sys, time
 writer = duckdb.connect(sys.argv[1])

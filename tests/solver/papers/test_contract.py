@@ -107,7 +107,8 @@ def test_a_construction_feeds_an_improver(name):
         solve(problem, "vnd", {"construction": name}),
         solve(problem, "vnd", start=built.tour),
     )
-    assert np.array_equal(fed.tour, started.tour)
+    # A run from a start may be turned round, to keep the direction of that.
+    assert started.tour.tolist() in (fed.tour.tolist(), np.roll(fed.tour[::-1], 1).tolist())
     assert fed.objective <= built.objective * (1 + 1e-12)
 
 

@@ -76,9 +76,15 @@ class Population:
             failures[:] = shared
 
     def polish(self, kicks: int = 0) -> None:
-        """Search on from the best member with nearly exact deltas. `kicks` is work."""
-        searcher = self._searchers[0]
-        if not searcher.worker.exhausted():
+        """Search on from the best member with nearly exact deltas.
+
+        `kicks` is work. Only with that would threads come to different tours, so then all polish.
+        """
+
+        def polish(worker: Worker, _: object) -> Member:
+            searcher = self._searchers[worker.index]
+            if worker.exhausted():
+                return self.members[0]
             with searcher.precisely():
                 searcher.start(self.members[0].tour)
                 # A move queues only its nearest nodes, so one pass falls short.
@@ -89,7 +95,9 @@ class Population:
                 for donor in self.members[1 : 1 + _POLISH_DONORS]:
                     searcher.mate(donor.tour)
                 searcher.anneal(kicks)
-            self.add([Member(searcher.value, searcher.tour)])
+            return Member(searcher.value, searcher.tour)
+
+        self.add(self._pool.map(polish, self._searchers if kicks else self._searchers[:1]))
 
     def _descend(self, worker: Worker, tour: Nodes) -> Member:
         searcher = self._searchers[worker.index]
