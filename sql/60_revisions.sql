@@ -73,10 +73,11 @@ COMMENT ON COLUMN revisions.n_joined IS 'The number of customers who joined in t
 COMMENT ON COLUMN revisions.n_left IS 'The number of customers who left in this revision.';
 COMMENT ON COLUMN revisions.n_moved IS 'The number of customers who moved in this revision.';
 
--- A scenario from before an update gives its name to one that is made after it.
 CREATE OR REPLACE VIEW _superseded_scenarios AS
 SELECT older.scenario_id, newer.scenario_id AS successor_id
 FROM scenarios AS older
 JOIN scenarios AS newer USING (instance_id)
 SEMI JOIN instance_updates USING (instance_id)
 WHERE older.name <> newer.name AND regexp_replace(older.name, '@[0-9]+(-[0-9]+)?$', '') = newer.name;
+COMMENT ON VIEW _superseded_scenarios IS 'Private. The scenarios from before an update that gave their name to one made after it.';
+COMMENT ON COLUMN _superseded_scenarios.successor_id IS 'The scenario that has the name now.';

@@ -89,7 +89,10 @@ def test_every_relation_works_in_a_plain_client_and_is_commented(db, customers):
     ptsp_sql.solve(profits=[[0, 1], [2, 0]])
     ptsp_sql.import_references(value=9, instance=customers, source="made up")
     customers.write_text(customers.read_text("utf-8").replace("O'Neil", "Oak"), "utf-8")
-    ptsp_sql.update_instance(customers)
+    with pytest.warns(ptsp_sql.PtspWarning, match="joins at the very place"):
+        ptsp_sql.update_instance(customers)
+    ptsp_sql.add_scenario("customers", 0.2, name="file")
+    ptsp_sql.mark_standing("customers", 1)
     retire = "INSERT INTO planned_runs VALUES (1, 'key'); UPDATE runs SET experiment_id = 1"
     ptsp_sql.query(f"{retire} WHERE run_id = 3", write=True)
     with duckdb.connect(db, read_only=True) as client:

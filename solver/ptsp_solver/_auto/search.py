@@ -87,6 +87,7 @@ class _Search:
             count = plan.tile_count(level, builds=control.threads * left / cost)
             if count == 1 or not self._search_tiles(near, cost, count):
                 Evolution(level, near, pool, self._offer).run(tours, cost)
+        pool.report()
 
     def _search_tiles(self, near: Neighbourhood, cost: float, count: int) -> bool:
         """Say whether that was possible. It isn't if the tour never leaves a tile for long."""

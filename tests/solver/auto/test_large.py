@@ -91,7 +91,7 @@ def test_tiles_and_segments_improve_the_first_tour_and_repeat(threads, p, monkey
     monkeypatch.setattr(plan, "tile_count", lambda *_, **__: 8)
     monkeypatch.setattr(multilevel, "_LONGEST_SEGMENT", 1000)
     problem = scattered(3000, p)
-    first, again = (solve(problem, iterations=4000, threads=threads) for _ in range(2))
+    first, again = (solve(problem, iterations=6000, threads=threads) for _ in range(2))
     assert first.tour.tolist() == again.tour.tolist()
     assert first.objective < 0.998 * first.trace[0].objective
 

@@ -63,6 +63,11 @@ class WorkerPool:
     def work(self) -> int:
         return sum(worker.work for worker in self.workers)
 
+    def report(self) -> None:
+        """Give the control the count of iterations."""
+        control, done = self._control, self.work // WORK_PER_ITERATION
+        control.iterations = min(done, control.iteration_limit or done)
+
     def work_until(self, share: float) -> float:
         """The work that the threads can do before a share of the budget is gone."""
         now = self.spent()
@@ -154,7 +159,5 @@ class WorkerPool:
         return control.stop.is_set() or control.clock.elapsed() - self._begin >= self._seconds
 
     def _report_and_check(self) -> bool:
-        control = self._control
-        done = self.work // WORK_PER_ITERATION
-        control.iterations = min(done, control.iteration_limit or done)
-        return control.out_of_time() or self._out_of_time()
+        self.report()
+        return self._control.out_of_time() or self._out_of_time()
