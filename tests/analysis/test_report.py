@@ -2,11 +2,7 @@
 
 import base64
 import html
-import json
-import os
 import re
-import shutil
-import subprocess
 import zipfile
 from hashlib import sha256
 from pathlib import Path
@@ -18,6 +14,7 @@ import pytest
 
 import ptsp_sql
 from analysis import synthetic
+from browser import examined
 from ptsp_sql._analysis import following
 from ptsp_sql._analysis import report as report_module
 
@@ -103,18 +100,8 @@ def test_names_stay_text_in_a_spreadsheet(folder):
 
 
 def test_in_a_browser(folder):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
-        pytest.skip("needs chromium on PATH")
-    harness = shutil.copy(Path(__file__).with_name("harness.html"), folder)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    flags += "disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " no-sandbox"
-    command = [browser, *(f"--{flag}" for flag in flags.split())]
-    command += [f"--user-data-dir={folder / 'profile'}", Path(harness).as_uri()]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=180).stdout.decode()
-    wide, narrow = json.loads(html.unescape(re.search("<output>(.*)</output>", dom)[1]))
+    script = Path(__file__).with_name("examine_report.js")
+    wide, narrow = examined(folder / "page.html", script, widths=(1200, 375))
 
     assert wide["title"].startswith(EXPERIMENT)
     assert wide["scripts"] == 0

@@ -1,13 +1,8 @@
 """GPX and the driver's sheet."""
 
-import html
 import itertools
-import json
 import math
-import os
 import re
-import shutil
-import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
@@ -20,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ptsp_sql
+from browser import examined
 from ptsp_sql import PtspError
 from ptsp_sql._formats.writers.gpx import gpx_text
 from ptsp_sql._formats.writers.itinerary import Itinerary, Stop
@@ -174,19 +170,9 @@ def test_the_command_writes_both(planned, ptsp):
 
 
 def test_in_a_browser(crowded, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
-        pytest.skip("needs chromium on PATH")
     (tmp_path / "sheet.html").write_text(crowded.html(), "utf-8")
-    harness = shutil.copy(Path(__file__).with_name("harness.html"), tmp_path)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    flags += "disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " no-sandbox"
-    command = [browser, *(f"--{flag}" for flag in flags.split())]
-    command += [f"--user-data-dir={tmp_path / 'profile'}", Path(harness).as_uri()]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=180).stdout.decode()
-    wide, narrow = json.loads(html.unescape(re.search("<output>(.*)</output>", dom)[1]))
+    script = Path(__file__).with_name("examine_sheet.js")
+    wide, narrow = examined(tmp_path / "sheet.html", script, widths=(1200, 320))
     for page in (wide, narrow):
         assert page["labels"] == crowded.table["label"].to_list()
         assert page["rightToLeft"] == [ODD[2]]

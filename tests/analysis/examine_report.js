@@ -1,12 +1,4 @@
-<!DOCTYPE html>
-<!-- Opens page.html at two widths, and writes what the browser made of it as JSON. -->
-<meta charset="utf-8">
-<iframe src="page.html" width="1200" height="800"></iframe>
-<iframe src="page.html" width="375" height="800"></iframe>
-<output></output>
-<script>
-function examine(frame) {
-  const page = frame.contentDocument;
+function examine(page) {
   const all = (selector) => [...page.querySelectorAll(selector)];
   const overflows = (element) => element.scrollWidth > element.clientWidth;
   const addresses = all("[src], [href]").map((e) => e.getAttribute("src") ?? e.getAttribute("href"));
@@ -22,8 +14,3 @@ function examine(frame) {
     scrollsSideways: overflows(page.documentElement),
   };
 }
-addEventListener("load", () => {
-  const frames = [...document.querySelectorAll("iframe")];
-  document.querySelector("output").textContent = JSON.stringify(frames.map(examine));
-});
-</script>

@@ -1,12 +1,4 @@
-<!DOCTYPE html>
-<!-- Opens sheet.html on a desktop and a small phone, and writes what the browser made of it. -->
-<meta charset="utf-8">
-<iframe src="sheet.html" width="1200" height="800"></iframe>
-<iframe src="sheet.html" width="320" height="640"></iframe>
-<output></output>
-<script>
-function examine(frame) {
-  const page = frame.contentDocument;
+function examine(page) {
   const all = (selector) => [...page.querySelectorAll(selector)];
   return {
     labels: all(".label bdi").map((label) => label.innerText),
@@ -16,8 +8,3 @@ function examine(frame) {
     deadMarkers: all("svg a").filter((a) => !page.querySelector(a.getAttribute("href"))).length,
   };
 }
-addEventListener("load", () => {
-  const frames = [...document.querySelectorAll("iframe")];
-  document.querySelector("output").textContent = JSON.stringify(frames.map(examine));
-});
-</script>
