@@ -12,7 +12,8 @@ from numba import types
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 from numpy.typing import NDArray
 
-from ptsp_solver._compiler.lanes import LANES_TYPE, Lanes
+from ptsp_solver._compiler.lane_type import LANES_TYPE
+from ptsp_solver._compiler.lanes import Lanes
 
 Values: TypeAlias = NDArray[np.float32]
 Nodes: TypeAlias = NDArray[np.int32]
