@@ -1,7 +1,6 @@
 """The default algorithm."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -11,15 +10,16 @@ from ptsp_solver._auto.levels.candidates import Neighbourhood, find_neighbourhoo
 from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.coarsening import coarsen
 from ptsp_solver._auto.levels.finest import finest_level, in_level, in_problem
-from ptsp_solver._auto.moves.crossover import begin_mating
 from ptsp_solver._auto.moves.engine import advance
 from ptsp_solver._auto.population import plan
+from ptsp_solver._auto.population.crew import Crew
 from ptsp_solver._auto.population.evolution import Evolution
 from ptsp_solver._auto.population.multilevel import first_tours, refined
 from ptsp_solver._auto.population.threads import WorkerPool
 from ptsp_solver._auto.population.tiles import search_tiles
 from ptsp_solver._compiler.beside import compile_as_annotated, compiling_beside
 from ptsp_solver._compiler.structs import Nodes
+from ptsp_solver._compiler.turns import listen
 from ptsp_solver._model.arrays import Tour
 from ptsp_solver._model.budget import Budget
 from ptsp_solver._model.control import Control
@@ -33,9 +33,9 @@ _PROBE = 256
 _SLOW_START, _RARE = 150_000, 0.02
 """With more nodes the first real tour takes seconds, so a rough one is offered before it, unless
 the mean p is so low that evaluating that would take as long."""
-_LEAST_PAUSE, _PAUSE_PER_EVALUATION = 0.02, 30
-"""Between two offers of a tour that is improved in tiles: a share of the budget, and a multiple of
-the time that evaluating it takes."""
+_PAUSE_PER_NODE, _PAUSE_PER_ARC = 800, 12
+"""The work between two offers of a tour that is still being improved, for what an exact evaluation
+reads. That is about fifty times what it takes."""
 
 
 def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
@@ -47,20 +47,21 @@ def run(problem: Problem, control: Control, *, exact: bool) -> Tour:
     with control.clock.paused():
         _compile()
     control.default_budget(seconds=min(_MOST_SECONDS, round(_SECONDS_PER_NODE * problem.n, 2)))
-    with ThreadPoolExecutor(control.threads) as executor:
-        _Search(problem, control, executor).run()
+    with Crew(control.threads) as crew:
+        _Search(problem, control, crew).run()
     return control.best_tour
 
 
 class _Search:
     """Its tours are in the level's numbers, and those of the control in the problem's."""
 
-    def __init__(self, problem: Problem, control: Control, executor: ThreadPoolExecutor) -> None:
+    def __init__(self, problem: Problem, control: Control, crew: Crew) -> None:
         self._problem, self._control = problem, control
         self._level, self._numbers = finest_level(problem)
         reach = self._level.reach(problem.distances.negligible)
         self._evaluation = _evaluation_seconds(problem, reach)
-        self._pool = WorkerPool(control, executor, reserve=self._evaluation)
+        self._pool = WorkerPool(control, crew, reserve=self._evaluation)
+        self._pause, self._due = problem.n * (_PAUSE_PER_NODE + _PAUSE_PER_ARC * reach), 0
 
     def run(self) -> None:
         level, pool, control = self._level, self._pool, self._control
@@ -86,25 +87,28 @@ class _Search:
         if (left := 1 - pool.spent()) > 0:
             count = plan.tile_count(level, builds=control.threads * left / cost)
             if count == 1 or not self._search_tiles(near, cost, count):
-                Evolution(level, near, pool, self._offer).run(tours, cost)
+                self._offer(Evolution(level, near, pool, self._show).run(tours, cost))
         pool.report()
 
     def _search_tiles(self, near: Neighbourhood, cost: float, count: int) -> bool:
         """Say whether that was possible. It isn't if the tour never leaves a tile for long."""
         pool, best = self._pool, in_level(self._numbers, self._control.best_tour)
-        seconds = _PAUSE_PER_EVALUATION * self._evaluation
-        pause = max(_LEAST_PAUSE, seconds / (self._control.time_limit or np.inf))
-        tour, due = None, pool.spent() + pause
+        tour = None
         for tour in search_tiles(self._level, near, pool, best, cost, count):
-            if due < (now := pool.spent()) < 1 - pause / 2:
-                self._offer(tour)
-                due = now + pause
+            self._show(tour)
         if tour is not None:
             self._offer(tour)
         return tour is not None or pool.spent() == 1
 
+    def _show(self, tour: Nodes) -> None:
+        """Offer a tour, unless the last offer or the end is near."""
+        latest = 1 - self._evaluation / (self._control.time_limit or np.inf)
+        if self._pool.workers[0].work >= self._due and self._pool.spent() < latest:
+            self._offer(tour)
+
     def _offer(self, tour: Nodes) -> None:
         self._control.offer(in_problem(self._problem, self._numbers, tour))
+        self._due = self._pool.workers[0].work + self._pause
 
 
 def _evaluation_seconds(problem: Problem, reach: int) -> float:
@@ -120,10 +124,10 @@ def _evaluation_seconds(problem: Problem, reach: int) -> float:
 def _compile() -> None:
     """Compile or load every kernel now, so that no later step has to stop for it."""
     problem = Problem(np.random.default_rng(0).random((60, 2)))
-    with compiling_beside(advance), ThreadPoolExecutor(1) as executor:
+    with compiling_beside(advance):
         optimal_tour(dense(problem.distances), problem.p[:2])
         tour_length(problem.distances, np.arange(problem.n))
-        compile_as_annotated(begin_mating)
+        compile_as_annotated(listen)
         level, _ = finest_level(Problem(matrix=1 - np.eye(8)))
         coarsen(level, find_neighbourhood(level), np.random.default_rng(0))
-        _Search(problem, Control(problem, Budget(iterations=1)), executor).run()
+        _Search(problem, Control(problem, Budget(iterations=1)), Crew(1)).run()

@@ -1,6 +1,8 @@
 """The float32 kernels against the float64 objective."""
 
+from collections import Counter
 from contextlib import nullcontext
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -12,7 +14,9 @@ from ptsp_solver import Metric, Problem, objective
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
 from ptsp_solver._auto.levels.coarsening import coarsen
 from ptsp_solver._auto.levels.finest import finest_level
-from ptsp_solver._auto.moves.commits import commit_or_undo
+from ptsp_solver._auto.moves import assembly
+from ptsp_solver._auto.moves.commits import change, undo
+from ptsp_solver._auto.moves.crossover import new_failures
 from ptsp_solver._auto.moves.layout import move
 from ptsp_solver._auto.moves.segments import joins, reversal_cost
 from ptsp_solver._auto.population.searcher import Searcher
@@ -26,6 +30,28 @@ def delta_of_move(working, search, z, x, y, b, c):
     delta += reversal_cost(working, b) + reversal_cost(working, c)
     move(working, search, z, b, c, False)
     return delta
+
+
+@linked_kernel
+def take_back(working):
+    undo(working)
+
+
+@linked_kernel
+def split_and_rejoin(working, search, child, a, c):
+    """The estimated and the true cost of splitting a tour at two gaps and joining it again."""
+    assembly.clear(child)
+    assembly.join(child, 2 * a, 2 * c + 1)
+    assembly.join(child, 2 * c, 2 * a + 1)
+    expected = child.slack = 1e3
+    expected += assembly.estimate(working, child)
+    assembly.label_subtours(working, child)
+    assembly.absorb_smallest(working, search, child)
+    assembly.label_subtours(working, child)
+    assembly.become(working, search, child)
+    true = change(working)
+    undo(working)
+    return expected - child.slack, true
 
 
 def renumbered(problem):
@@ -55,7 +81,8 @@ def _random_problem(rng, n, form, low):
 
 def searching(problem, rng):
     level = problem.level
-    searcher = Searcher(level, find_neighbourhood(level), Worker(0, rng, lambda: False), mates=True)
+    worker = Worker(0, rng, lambda: False)
+    searcher = Searcher(level, find_neighbourhood(level), worker, new_failures())
     searcher.start(rng.permutation(problem.n).astype(np.int32))
     return searcher
 
@@ -83,7 +110,7 @@ def test_a_delta_is_the_difference_of_two_evaluations(fine, legs, form, n, seed)
     before, after = objective(problem, old), objective(problem, new)
     assert delta == pytest.approx(after - before, abs=legs * before / problem.p.sum())
     assert objective(problem, searcher.tour) == pytest.approx(after, rel=1e-12)
-    commit_or_undo(searcher.working, False)
+    take_back(searcher.working)
     assert searcher.tour.tolist() == old.tolist()
 
 
@@ -127,6 +154,44 @@ def test_crossover_takes_the_better_half_of_each_parent():
     assert objective(problem, order[searcher.tour]) == pytest.approx(
         objective(problem, np.arange(200))
     )
+
+
+@given(st.sampled_from(FORMS), st.integers(4, 200), st.integers(0, 9999))
+def test_the_cycles_hold_just_the_edges_that_the_parents_dont_share(form, n, seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, n, form)
+    searcher, edge = searching(problem, rng), frozenset if problem.level.symmetric else tuple
+    for count in (n, 4, 0, 2):
+        own, places = searcher.tour, rng.choice(n, count, replace=False)
+        donor = np.roll(own[:: rng.choice([1, -1])], rng.integers(n))
+        donor[places] = donor[rng.permutation(places)]
+        searcher.mate(donor)
+        cycles, given_up, taken = searcher._crossover[0], [], []
+        for first, end in pairwise(cycles.bounds[: cycles.count + 1]):
+            nodes = cycles.nodes[first:end]
+            given_up += map(edge, nodes.reshape(-1, 2))
+            taken += map(edge, np.roll(nodes, -1).reshape(-1, 2)[:, ::-1])
+        ours, theirs = ({*map(edge, pairwise([*tour, tour[0]]))} for tour in (own, donor))
+        assert (Counter(given_up), Counter(taken)) == (
+            Counter(ours - theirs),
+            Counter(theirs - ours),
+        )
+
+
+@pytest.mark.parametrize("p", [0.3, 0.5, 1])
+def test_subtours_are_joined_where_that_is_as_cheap_as_it_seems(p):
+    """Beside a cut, a join would seem more than a leg cheaper than it is."""
+    rng, n = np.random.default_rng(0), 1000
+    searcher = searching(renumbered(Problem(rng.random((n, 2)), p=p)), rng)
+    searcher.descend()
+    searcher.anneal(1_000_000)
+    working, search, leg = searcher.working, searcher.search, searcher.value / (n * p)
+    near = working.position[search.successors[searcher.tour]]
+    splits = [(a, int(c)) for a in range(n) for c in near[a, 3:6] if 40 < c - a < n / 2]
+    child = assembly.new_assembly(n)
+    expected, true = np.transpose([split_and_rejoin(working, search, child, *s) for s in splits])
+    assert len(splits) > 50
+    assert np.median(true - expected) < 0.5 * leg
 
 
 @pytest.mark.parametrize("metric", ["euc_2d", "att", "manhattan", "haversine"])

@@ -1,7 +1,6 @@
 """What large instances go through: the numbering, regions, tiles and coarse searches."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -15,7 +14,9 @@ from ptsp_solver._auto.levels.finest import finest_level
 from ptsp_solver._auto.levels.nearest import nearest_points
 from ptsp_solver._auto.levels.numbering import halving_order
 from ptsp_solver._auto.levels.region import Region, Route
+from ptsp_solver._auto.moves.crossover import new_failures
 from ptsp_solver._auto.population import multilevel, plan
+from ptsp_solver._auto.population.crew import Crew
 from ptsp_solver._auto.population.searcher import Searcher
 from ptsp_solver._auto.population.threads import WorkerPool
 
@@ -61,7 +62,7 @@ def test_regions_change_the_whole_tour_by_what_they_gain(p, seed):
     rng, n = np.random.default_rng(seed), 2400
     problem = scattered(n, rng.uniform(0, 1, n) if p is None else p, seed)
     level, numbers = finest_level(problem)
-    pool = WorkerPool(Control(problem, Budget(), seed=seed), ThreadPoolExecutor(), 0)
+    pool = WorkerPool(Control(problem, Budget(), seed=seed), Crew(1), 0)
     near, route = find_neighbourhood(level), Route(np.arange(n, dtype=np.int32))
     route.lay_out(multilevel.multilevel_tour(level, near, pool, 0))
     before, gain, regions = objective(problem, numbers[route.tour]), 0.0, []
@@ -71,7 +72,7 @@ def test_regions_change_the_whole_tour_by_what_they_gain(p, seed):
             regions.append(region)
     for region in regions:
         inner, inner_near, start = region.cut_out(near)
-        searcher = Searcher(inner, inner_near, pool.workers[0], mates=True)
+        searcher = Searcher(inner, inner_near, pool.workers[0], new_failures())
         searcher.start(start)
         gain += searcher.value
         searcher.start(multilevel.multilevel_tour(inner, inner_near, pool, 700))
@@ -105,7 +106,7 @@ def test_a_tour_that_never_leaves_a_tile_for_long_is_searched_whole(monkeypatch)
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_breeding_on_coarse_levels_repeats_and_beats_plain_builds(threads, monkeypatch):
-    problem = scattered(3000, 0.05)
+    problem = scattered(3000, np.random.default_rng(0).beta(0.3, 2, 3000))
     first, again = (solve(problem, iterations=5000 * threads, threads=threads) for _ in range(2))
     assert first.tour.tolist() == again.tour.tolist()
     monkeypatch.setattr(plan, "_COARSE_LEVELS", ())

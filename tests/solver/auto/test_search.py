@@ -100,18 +100,27 @@ def test_the_result_is_never_worse_than_the_start(budget):
 
 
 def test_the_warm_up_compiles_every_kernel():
+    """And `compile_kernels` adds those of carrying. It skips the other algorithms here."""
     script = """
 import numpy as np
 from numba.core import event
-from ptsp_solver import Problem, solve
+import ptsp_solver, ptsp_sql
+from ptsp_solver import Problem, carry, solve
 from ptsp_solver._auto.search import _compile
+problems = [Problem(np.random.default_rng(0).random((n, 2)), p=0.3) for n in (5, 300)]
 _compile()
 with event.install_recorder("numba:compiler_lock") as loads:
-    for n in (5, 300):
-        solve(Problem(np.random.default_rng(0).random((n, 2)), p=0.3), iterations=500)
+    tours = [solve(problem, iterations=500, threads=2).tour for problem in problems]
+print(len(loads.buffer))
+ptsp_solver.algorithms = lambda **_: []
+ptsp_sql.compile_kernels()
+with event.install_recorder("numba:compiler_lock") as loads:
+    for problem, tour in zip(problems, tours):
+        for moves in (0, 3):
+            carry(problem, tour[:-2], max_moves=moves, iterations=200)
 print(len(loads.buffer))
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n0\n"
 
 
 def test_the_trace_falls_to_the_exact_objective():

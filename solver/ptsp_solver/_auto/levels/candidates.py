@@ -10,6 +10,7 @@ from ptsp_solver._auto.levels.level import PLANE, Level
 from ptsp_solver._auto.levels.nearest import nearest_in_rows, nearest_points
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Single, Struct, Values, laid_out
+from ptsp_solver._compiler.turns import TURN, enter, leave
 from ptsp_solver._model.distance_kernels import norm_of
 from ptsp_solver._model.distances import MATRIX, STRAIGHT
 
@@ -83,7 +84,7 @@ def restrict_neighbourhood(whole: Neighbourhood, nodes: Nodes) -> Neighbourhood:
     index[nodes[::-1]] = np.arange(len(nodes))[::-1]
     found = index.take(whole.successors.nodes.take(nodes, axis=0))
     lengths = whole.successors.distances.take(nodes, axis=0)
-    short = np.flatnonzero(found.min(axis=1) < 0)
+    short = np.flatnonzero(np.bincount(np.flatnonzero(found < 0) // _WIDTH))
     kept, distances = found[short], np.where(found[short] < 0, np.inf, lengths[short])
     order = np.argsort(distances, axis=1, kind="stable")
     found[short] = np.take_along_axis(np.where(kept < 0, short[:, None], kept), order, axis=1)
@@ -111,6 +112,7 @@ class _Choice(Struct):
     width: int
     nodes: Nodes
     distances: Values
+    turn: Nodes
 
 
 def _choose(
@@ -138,6 +140,7 @@ def _choose(
             width=_WIDTH,
             nodes=chosen.nodes,
             distances=chosen.distances,
+            turn=TURN,
         )
         _choose_all(choice, part.stop)
 
@@ -182,6 +185,7 @@ def _choose_all(choice: _Choice, end: int) -> None:
 
     A node hides another if it lies in the circle on the way there (Gabriel and Sokal, 1969).
     """
+    leave(choice.turn)
     ranked, lengths, taken, width = choice.ranked, choice.lengths, choice.taken, choice.width
     for v in range(choice.first, end):
         size, spare = _rank(choice, v), width
@@ -199,3 +203,4 @@ def _choose_all(choice: _Choice, end: int) -> None:
                 slot, spare = slot + 1, spare - 1 + taken[k]
         for empty in range(slot, (v + 1) * width):
             choice.nodes[empty], choice.distances[empty] = ranked[0] if size else v, np.inf
+    enter(choice.turn)

@@ -91,32 +91,37 @@ def _partners(
     level: Level, near: Neighbourhood, rng: np.random.Generator, chunked: Chunked
 ) -> Nodes:
     """For each free node the one that it merges with, or else itself."""
-    n, p, seed = level.free, level.p, int(rng.integers(2**62))
+    n, rarity, seed = level.free, 1 / level.p, int(rng.integers(2**62))
     partner = np.arange(n, dtype=np.int32)
 
     def costs(part: slice) -> tuple[Nodes, np.ndarray]:
         """Ward's criterion, with noise: prefer the merges that move little weight a short way."""
-        nodes = near.successors.nodes[part, :_PARTNERS]
+        nodes = near.successors.nodes[part, :_PARTNERS].copy()
         lengths = near.successors.distances[part, :_PARTNERS]
         if level.ordinary is not None:
             lengths = np.take_along_axis(level.mergeable[part], nodes, axis=1)
         noise = np.random.default_rng(seed + part.start).random(nodes.shape, np.float32)
-        return nodes, lengths**2 / (1 / p[part, None] + 1 / p[nodes]) * (1 + (_NOISE - 1) * noise)
+        return nodes, lengths**2 / (rarity[part, None] + rarity.take(nodes)) * (
+            1 + (_NOISE - 1) * noise
+        )
 
     def match(part: slice) -> None:
         nodes, cost = sample if part == sampled else costs(part)
         cheap = np.flatnonzero((cost <= most) & (nodes >= part.start) & (nodes < part.stop))
-        order = cheap[np.argsort(cost.ravel()[cheap])]
+        # The upper halves of the floats are exact enough beside the noise, and sort by radix.
+        rough = (cost.take(cheap).view(np.uint32) >> 16).astype(np.uint16)
+        order = cheap[np.argsort(rough, kind="stable")]
         first = part.start + order // _PARTNERS
         _match(first, nodes.ravel()[order], partner, int(_MOST_PAIRS * len(nodes)))
 
-    sampled = slice(0, n, n // _SAMPLE if n > 2 * _SAMPLE else None)
+    sampled = slice(0, n, n // _SAMPLE if n > NODES else None)
     sample = costs(sampled)
     middle = len(sample[1]) // 2
     nearest = np.where(sample[0][:, 0] < n, sample[1][:, 0], sample[1][:, 1])
     most = _SPREAD * np.partition(nearest, middle)[middle]
-    if level.norm == MATRIX:
-        match(slice(0, n))  # Its neighbours needn't have near numbers.
+    # In a matrix, neighbours needn't have near numbers.
+    if level.norm == MATRIX or n <= NODES:
+        match(slice(0, n))
     else:
         chunked(match, n, NODES)
     alone = np.flatnonzero(partner == np.arange(n))

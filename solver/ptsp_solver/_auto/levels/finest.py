@@ -39,7 +39,7 @@ def finest_level(problem: Problem) -> tuple[Level, Nodes]:
     problem, ordinary = _without_huge_distances(problem)
     d = problem.distances
     p = np.maximum(problem.p, _LEAST_PROBABILITY).astype(np.float32)
-    points = d.points - (d.points.min(axis=0) / 2 + d.points.max(axis=0) / 2)
+    points = d.points - [axis.min() / 2 + axis.max() / 2 for axis in d.points.T]
     norm = d.norm
     if norm == PSEUDO:
         norm, points = STRAIGHT, points / np.sqrt(10)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, Values, laid_out
+from ptsp_solver._compiler.turns import TURN, enter, leave
 
 _NEAREST, _THINNING, _PER_SAMPLE = 16, 8, 3
 _ROWS_AT_ONCE = 8
@@ -93,6 +94,7 @@ class _BoxTree:
             found=found,
             squares=np.empty(count, np.float32),
             stack=np.empty(64, np.int32),
+            turn=TURN,
         )
         _find_all(query, len(places))
         return found
@@ -111,6 +113,7 @@ class _Query(Struct):
     squares: Values
     """The squared distances of what is found for one place, rising."""
     stack: Nodes
+    turn: Nodes
 
 
 @typed_subroutine(inline=True)
@@ -140,6 +143,7 @@ def _consider(query: _Query, place: int, v: int) -> None:
 
 @linked_kernel
 def _find_all(query: _Query, places: int) -> None:
+    leave(query.turn)
     squares, stack, last = query.squares, query.stack, query.count - 1
     for place in range(places):
         # The points around the hint are mostly near, so they let the search skip most boxes.
@@ -163,3 +167,4 @@ def _find_all(query: _Query, places: int) -> None:
             for v in range(leaf * query.n // query.leaves, (leaf + 1) * query.n // query.leaves):
                 if not around <= v <= around + last:
                     _consider(query, place, v)
+    enter(query.turn)

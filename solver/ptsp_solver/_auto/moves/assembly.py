@@ -12,6 +12,13 @@ from ptsp_solver._auto.moves.windows import Window, crossing, link
 from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
+_STRIDE = 1.9
+"""Joins are tried this many spacings apart, since neighbours have much the same windows."""
+_CLEARANCE = 1.2
+"""Windows follow the parent, so within this many spacings of a cut they see nodes that the child
+has elsewhere, often on both sides of a join. Such a join seems cheaper than it is by about a
+crossing cost, and would win every comparison unless it were charged that."""
+
 
 @laid_out
 class Assembly(Struct):
@@ -108,6 +115,15 @@ def estimate(tour: WorkingTour, child: Assembly) -> float:
 
 
 @typed_subroutine
+def dearest_cut(tour: WorkingTour, child: Assembly) -> float:
+    """The highest crossing cost among the cuts."""
+    highest = 0.0
+    for k in range(child.count):
+        highest = max(highest, float(crossing(tour, child.cuts[k])))
+    return highest
+
+
+@typed_subroutine
 def fingerprint(tour: WorkingTour, child: Assembly) -> int:
     """A hash of the edges that are cut and made."""
     total = 0
@@ -121,23 +137,29 @@ def fingerprint(tour: WorkingTour, child: Assembly) -> int:
 
 
 @typed_subroutine
-def in_smallest(child: Assembly, i: int) -> bool:
-    """Whether position i belongs to the smallest subtour. O(log cuts)."""
+def _segment_of(child: Assembly, i: int) -> int:
+    """The segment that holds position i. O(log cuts)."""
     k, size = -1, child.count + 1
     while size > 1:
         half = size >> 1
         k += half * (child.cuts[k + half] <= i)
         size -= half
-    return bool(child.label[k if k >= 0 else child.count - 1] == child.smallest)
+    return k if k >= 0 else child.count - 1
+
+
+@typed_subroutine(inline=True)
+def _to_cut(tour: WorkingTour, child: Assembly, segment: int, i: int) -> int:
+    """The positions between i and the nearer end of its segment."""
+    after = child.cuts[segment + 1 if segment + 1 < child.count else 0]
+    return min(wrap(tour, i - child.cuts[segment]), wrap(tour, after - 1 - i))
 
 
 @typed_subroutine
 def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> bool:
     """Join the smallest subtour to a neighbour, at two uncut gaps where that costs least."""
     lowest, at, to, turned = child.slack, -1, -1, False
-    # Neighbours in the tour have much the same windows, so a sample of the positions will do.
-    size = child.smallest_size
-    stride = max(1, min(int(1.5 * search.spacing), size // 8), size // 400)
+    size, clearance = child.smallest_size, 0 if tour.certain else _CLEARANCE * search.spacing - 0.5
+    stride = max(1, min(int(_STRIDE * search.spacing), size // 8), size // 400)
     for k in range(child.count):
         if child.label[k] != child.smallest:
             continue
@@ -152,17 +174,21 @@ def absorb_smallest(tour: WorkingTour, search: SearchState, child: Assembly) -> 
                     break
                 tour.work += 2
                 j = tour.position[search.successors[slot]]
-                if wrap(tour, j - first) < length or in_smallest(child, j):
+                if wrap(tour, j - first) < length:
                     continue
+                other = _segment_of(child, j)
+                if child.label[other] == child.smallest:
+                    continue
+                room = min(_to_cut(tour, child, k, i), _to_cut(tour, child, other, j))
+                surcharge = opened if room < clearance else 0.0
                 for form in range(4 if tour.symmetric else 1):
                     # The join from i to j replaces the edge on one side of each.
                     i_step, j_step = 1 - 2 * (form & 1), (form & 2) - 1
                     g, h = gap_after(tour, i, i_step), gap_after(tour, j, j_step)
                     if child.rank[g] or child.rank[h]:
                         continue
-                    cost = (
-                        link(tour, i, -i_step, j, -j_step) - crossing(tour, g) - crossing(tour, h)
-                    )
+                    cost = surcharge + link(tour, i, -i_step, j, -j_step)
+                    cost -= crossing(tour, g) + crossing(tour, h)
                     if cost < lowest:
                         cost += link(tour, j + j_step, j_step, i + i_step, i_step)
                     if cost < lowest:

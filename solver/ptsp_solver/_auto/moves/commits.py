@@ -5,25 +5,22 @@ from ptsp_solver._auto.moves.windows import onward
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
 from ptsp_solver._compiler.lanes import WIDTH, first_only, load, store, total
 from ptsp_solver._compiler.structs import Nodes
+from ptsp_solver._compiler.turns import enter, leave
 
 
-@linked_kernel(release_gil=False)
+@linked_kernel
 def start_from(tour: WorkingTour, order: Nodes) -> None:
-    """Lay out a tour, as one change."""
+    """Lay out a tour, value it and commit it."""
+    leave(tour.turn)
     for i in range(tour.n):
-        tour.buffer[i], tour.crossing[i] = order[i], UNKNOWN
-    place(tour, 0, tour.buffer, 0, tour.n)
+        v, nodes = order[i], tour.nodes
+        tour.node[i], tour.crossing[i], tour.p[i] = v, UNKNOWN, nodes[4 * v + 3]
+        tour.x[i], tour.y[i], tour.z[i] = nodes[4 * v], nodes[4 * v + 1], nodes[4 * v + 2]
+    place(tour, 0, tour.table, 0, tour.n)
     mark(tour, 0, tour.n)
-
-
-@linked_kernel(release_gil=False)
-def commit_or_undo(tour: WorkingTour, keep: bool) -> None:
-    """Value and commit the changes, or undo them."""
-    if keep:
-        change(tour)
-        commit(tour)
-    else:
-        undo(tour)
+    change(tour)
+    commit(tour)
+    enter(tour.turn)
 
 
 @typed_subroutine
@@ -49,19 +46,21 @@ def commit(tour: WorkingTour) -> None:
         tour.value += float(tour.trial_value[block]) - float(tour.block_value[block])
         tour.block_value[block] = tour.trial_value[block]
         tour.changed[block] = 0
-        store(tour.kept_crossing, first, load(tour.crossing, first))
-        for i in range(first, first + WIDTH):
-            tour.kept_node[i] = tour.node[i]
+        while first < tour.table_size:
+            store(tour.kept, first, load(tour.table, first))
+            first += tour.stride
     tour.change_count = tour.changed_edges = 0
 
 
 @typed_subroutine
 def undo(tour: WorkingTour) -> None:
     """Return to the last commit."""
+    blocks = 0
     for k in range(tour.change_count):
-        block = tour.changes[k]
-        first = block * WIDTH
+        block, blocks = tour.changes[k], blocks + 1
         tour.changed[block] = 0
-        store(tour.crossing, first, load(tour.kept_crossing, first))
-        place(tour, first, tour.kept_node, first, min(WIDTH, tour.n - first))
+        if k + 1 == tour.change_count or tour.changes[k + 1] != block + 1:
+            first = (block + 1 - blocks) * WIDTH
+            place(tour, first, tour.kept, first, min(blocks * WIDTH, tour.n - first))
+            blocks = 0
     tour.change_count = tour.changed_edges = 0

@@ -14,6 +14,7 @@ from ptsp_solver._auto.moves.assembly import (
     absorb_smallest,
     become,
     clear,
+    dearest_cut,
     estimate,
     fingerprint,
     join,
@@ -24,15 +25,18 @@ from ptsp_solver._auto.moves.commits import change
 from ptsp_solver._auto.moves.cycles import Cycles, find_cycles, new_cycles
 from ptsp_solver._auto.moves.state import SearchState, draw, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour, wrap
-from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
+from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
 _MEMORY = 1 << 16
-_BLOCK_CHANCE, _WIDER_CHANCE = 0.3, 0.2
+_BLOCK_CHANCE, _WIDER_CHANCE = 0.4, 0.25
 """How often a cycle brings its neighbours along, and how often those bring theirs."""
 _AROUND = 4
 _APART = 2
 """A cycle that stays within this many mean spacings only re-sorts a strand, as a descent would."""
+
+_MOST_SUBTOURS = 5
+"""For p < 1. One child in a hundred pays for more joins."""
 
 
 @laid_out
@@ -45,9 +49,11 @@ class Mating(Struct):
     thorough: bool
     """Whether to try the cycles that only re-sort a strand."""
     most_estimate: float
-    """A child is dropped if its crossing costs rise by more than this."""
+    """A child is dropped if its crossing costs rise by more than this. For p < 1 only the joins of
+    its subtours count, since a cycle's own cuts lie too close together for such an estimate."""
     most_change: float
-    """Or if it is this much longer before its descent."""
+    """Or if it is this much longer before its descent. For p < 1 both limits are raised by the
+    child's dearest cut, since a descent gains more where legs are long."""
     price: float
     """The gain that is asked of a child for each edge that it replaces."""
     least_gain: float
@@ -66,9 +72,13 @@ class Mating(Struct):
 Crossover: TypeAlias = tuple[Cycles, Assembly, Mating]
 
 
-def new_crossover(n: int) -> Crossover:
+def new_failures() -> Nodes:
+    return np.zeros(_MEMORY, np.int32)
+
+
+def new_crossover(n: int, failures: Nodes) -> Crossover:
     order, taken = np.zeros((2, n), np.int32)
-    mating = Mating(order=order, taken=taken, failures=np.zeros(_MEMORY, np.int32))
+    mating = Mating(order=order, taken=taken, failures=failures)
     return new_cycles(n), new_assembly(n), mating
 
 
@@ -128,9 +138,10 @@ def _reshapes(tour: WorkingTour, search: SearchState, cycles: Cycles, cycle: int
     return False
 
 
-@linked_kernel
-def begin_mating(tour: WorkingTour, search: SearchState, cycles: Cycles, mating: Mating) -> None:
+@typed_subroutine
+def begin_mating(tour: WorkingTour, search: SearchState, crossover: Crossover) -> None:
     """Find the cycles between the tour and the donor, and shuffle them."""
+    cycles, _, mating = crossover
     find_cycles(tour, search, cycles)
     for k in range(cycles.count):
         other = draw(search, k + 1)
@@ -159,7 +170,8 @@ def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> 
         for k in range(1, mating.taken_count if uniform(search) < _WIDER_CHANCE else 0):
             _take_nearby(tour, search, crossover, mating.taken[k], around)
     mating.least_gain = mating.price * child.count
-    child.slack = mating.most_estimate - mating.least_gain - estimate(tour, child)
+    child.slack = mating.most_estimate - mating.least_gain
+    child.slack -= estimate(tour, child) if tour.certain else 0.0
     if child.slack <= 0:
         return False
     mating.fingerprint = fingerprint(tour, child)
@@ -167,13 +179,19 @@ def cross_over(tour: WorkingTour, search: SearchState, crossover: Crossover) -> 
         mating.fingerprint // _MEMORY
     ):
         return False
+    subtours = label_subtours(tour, child)
+    if subtours > _MOST_SUBTOURS and not tour.certain:
+        return False
     mating.tries_left -= 1
-    while label_subtours(tour, child) > 1:
+    leeway = 0.0 if tour.certain else dearest_cut(tour, child)
+    child.slack += leeway
+    for _ in range(subtours - 1):
         if not absorb_smallest(tour, search, child):
             learn(mating, False)
             return False
+        label_subtours(tour, child)
     become(tour, search, child)
-    if not tour.certain and change(tour) > mating.most_change - mating.least_gain:
+    if not tour.certain and change(tour) > mating.most_change + leeway - mating.least_gain:
         tour.changed_edges = 0  # Skips the descent, and has the child undone.
     return True
 

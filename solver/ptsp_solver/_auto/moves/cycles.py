@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptsp_solver._auto.moves.state import SearchState, draw
-from ptsp_solver._auto.moves.tour import WorkingTour, wrap
+from ptsp_solver._auto.moves.tour import WorkingTour
 from ptsp_solver._compiler.kernels import typed_subroutine
 from ptsp_solver._compiler.structs import Nodes, Struct, laid_out
 
@@ -24,27 +24,37 @@ class Cycles(Struct):
     own: Nodes
     """By node: its two neighbours in the tour, or −1 for an edge that is shared or used."""
     donor: Nodes
+    differing: Nodes
+    """The nodes that have an edge which isn't shared."""
     path: Nodes
     seen: Nodes
 
 
 def new_cycles(n: int) -> Cycles:
-    return Cycles(**{name: np.zeros(2 * n + 2, np.int32) for name in Cycles._dtypes})
+    cycles = Cycles(**{name: np.full(2 * n + 2, -1, np.int32) for name in Cycles._dtypes})
+    cycles.bounds[0] = 0
+    return cycles
 
 
 @typed_subroutine
-def _list_differences(tour: WorkingTour, cycles: Cycles) -> None:
-    own, donor, order = cycles.own, cycles.donor, cycles.donor_tour
-    for i in range(tour.n):
-        v, u = tour.node[i], order[i]
-        own[2 * v], own[2 * v + 1] = tour.node[i - 1], tour.node[i + 1]
-        donor[2 * u], donor[2 * u + 1] = order[wrap(tour, i - 1)], order[wrap(tour, i + 1)]
-    for end in range(2 * tour.n):
-        cycles.seen[end] = cycles.member[end] = -1
-        if own[end] == donor[end]:
-            own[end] = donor[end] = -1
-        elif tour.symmetric and own[end] == donor[end ^ 1]:
-            own[end] = donor[end ^ 1] = -1
+def _list_differences(tour: WorkingTour, cycles: Cycles) -> int:
+    """Count and list the differing nodes. The last walk has used up all edges of the others."""
+    own, donor, order, count = cycles.own, cycles.donor, cycles.donor_tour, 0
+    before, v = order[tour.n - 2], order[tour.n - 1]
+    for k in range(tour.n):
+        i, after = tour.position[v], order[k]
+        left, right = tour.node[i - 1], tour.node[i + 1]
+        turned = tour.symmetric & (left == after) & (right == before)
+        if not (turned | (left == before) & (right == after)):
+            own[2 * v], own[2 * v + 1], donor[2 * v], donor[2 * v + 1] = left, right, before, after
+            for end in range(2 * v, 2 * v + 2):
+                if own[end] == donor[end]:
+                    own[end] = donor[end] = -1
+                elif tour.symmetric and own[end] == donor[end ^ 1]:
+                    own[end] = donor[end ^ 1] = -1
+            cycles.differing[count], count = v, count + 1
+        before, v = v, after
+    return count
 
 
 @typed_subroutine
@@ -66,11 +76,12 @@ def find_cycles(tour: WorkingTour, search: SearchState, cycles: Cycles) -> None:
 
     With asymmetric distances the walk follows the tour's arcs and goes against the donor's.
     """
-    _list_differences(tour, cycles)
-    cycles.count = 0
-    shift = draw(search, tour.n)
-    for k in range(tour.n):
-        v, depth = wrap(tour, k + shift), 0
+    for k in range(cycles.bounds[cycles.count]):
+        cycles.member[2 * cycles.nodes[k]] = cycles.member[2 * cycles.nodes[k] + 1] = -1
+    cycles.count, count = 0, _list_differences(tour, cycles)
+    shift = draw(search, count)
+    for k in range(shift - count, shift):
+        v, depth = cycles.differing[k + count if k < 0 else k], 0
         while True:
             edges = cycles.donor if depth & 1 else cycles.own
             met = cycles.seen[2 * v + (depth & 1)]
@@ -86,4 +97,4 @@ def find_cycles(tour: WorkingTour, search: SearchState, cycles: Cycles) -> None:
             cycles.seen[2 * v + (depth & 1)], cycles.path[depth] = depth, v
             edges[2 * v + side] = edges[2 * u + (edges[2 * u] != v)] = -1
             v, depth = u, depth + 1
-    tour.work += 4 * tour.n + 3 * cycles.bounds[cycles.count]
+    tour.work += tour.n // 2 + 6 * cycles.bounds[cycles.count]

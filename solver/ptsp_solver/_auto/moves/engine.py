@@ -3,13 +3,14 @@
 import math
 
 from ptsp_solver._auto.moves.commits import change, commit, undo
-from ptsp_solver._auto.moves.crossover import Crossover, cross_over, learn
+from ptsp_solver._auto.moves.crossover import Crossover, begin_mating, cross_over, learn
 from ptsp_solver._auto.moves.exchange import exchange
 from ptsp_solver._auto.moves.kicks import kick
 from ptsp_solver._auto.moves.shift import shift_across, shift_along
 from ptsp_solver._auto.moves.state import ACROSS, EXCHANGE, QUEUES, SearchState, pop, push, uniform
 from ptsp_solver._auto.moves.tour import WorkingTour
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
+from ptsp_solver._compiler.turns import enter, leave
 
 DESCEND, KICK, MATE = range(3)
 _MOVES_PER_NODE = 4
@@ -66,28 +67,27 @@ def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -
     return kept
 
 
-@linked_kernel(release_gil=False)
-def begin(tour: WorkingTour, search: SearchState, task: int) -> None:
+@typed_subroutine
+def _begin(tour: WorkingTour, search: SearchState, crossover: Crossover) -> None:
     """Drop what a stopped task left queued. A descent starts with every node."""
+    task = search.task
     for queue in range(QUEUES):
         while search.size[queue] > 0:
             pop(tour, search, queue)
         for i in range(tour.n if task == DESCEND else 0):
             push(tour, search, queue, tour.node[i])
-    search.task, search.pending = task, False
+    search.begun, search.pending = True, False
     for node in range(tour.n):
         search.moves[node] = 0
     search.move_limit = _MOVES_PER_NODE
     # A new tour hasn't been searched yet, so it must count as changed.
     tour.changed_edges = 1 if task == DESCEND else 0
+    if task == MATE:
+        begin_mating(tour, search, crossover)
 
 
-@linked_kernel
-def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
-    """Go on with the search's task until the work count reaches `until`. Say whether it is done.
-
-    Where the work is paused has no effect on the result.
-    """
+@typed_subroutine
+def _go_on(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
     while _descend(tour, search, until):
         if search.pending:
             kept = _accept_or_undo(tour, search, crossover[2].least_gain)
@@ -102,3 +102,23 @@ def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until:
         else:
             search.pending = cross_over(tour, search, crossover)
     return False
+
+
+@linked_kernel
+def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
+    """Go on with the search's task until the work count reaches `until`. Say whether it is done.
+
+    Where the work is paused has no effect on the result. With an `until` of 0 the task ends: a
+    descent keeps what it has found, and a trial is undone.
+    """
+    leave(tour.turn)
+    if not search.begun:
+        _begin(tour, search, crossover)
+    done = until <= 0 or _go_on(tour, search, crossover, until)
+    if done and search.task == DESCEND:
+        change(tour)
+        commit(tour)
+    elif done:
+        undo(tour)
+    enter(tour.turn)
+    return done

@@ -9,9 +9,11 @@ from ptsp_solver._compiler.kernels import typed_subroutine
 
 _WALK = 10
 """Steps of a random walk over candidate lists."""
-_BRIDGE_SAMPLES = 16
-"""The places that a double bridge compares for its second half. A random one would mostly be
-undone by the descent that follows."""
+_SPLIT_SAMPLES, _BRIDGE_SAMPLES = 10, 24
+"""The places that a double bridge compares for each half. A random one would mostly be undone by
+the descent that follows, which costs as much as several hundred samples."""
+_CUT_WEIGHT = 1.4
+"""Above 1, this favours costly gaps. Otherwise the splits would crowd where nodes are dense."""
 _DOUBLE_BRIDGES, _OR_OPT_MOVES = 0.7, 0.15
 """Their tuned shares of all kicks. The rest swap two segments."""
 # In mean spacings: the distance along the tour at which another strand begins, and the length
@@ -41,13 +43,27 @@ def _other_strand(tour: WorkingTour, search: SearchState, i: int) -> int:
 
 
 @typed_subroutine
-def _double_bridge(tour: WorkingTour, search: SearchState, a: int, c: int) -> bool:
-    """Split the tour in two at gaps a and c, and join the parts at the best of some other places.
+def _cheap_split(tour: WorkingTour, search: SearchState) -> tuple[int, int]:
+    """Two gaps at which the tour falls in two at a low cost, or one gap twice."""
+    lowest, a, c = -float(NO_GAIN) / 2, 0, 0
+    for _ in range(_SPLIT_SAMPLES):
+        i = draw(search, tour.n)
+        j = _other_strand(tour, search, i)
+        if i != j:
+            cost = link(tour, i - 1, -1, j, 1) + link(tour, j - 1, -1, i, 1)
+            cost -= _CUT_WEIGHT * (crossing(tour, i) + crossing(tour, j))
+            if cost < lowest:
+                lowest, a, c = float(cost), i, j
+    return a, c
+
+
+@typed_subroutine
+def _double_bridge(tour: WorkingTour, search: SearchState) -> bool:
+    """Split the tour in two, and join the parts at the best of some other places.
 
     No descent finds this move, since each half alone breaks the tour.
     """
-    if locked(tour, a) or locked(tour, c):
-        return False
+    a, c = _cheap_split(tour, search)
     if 2 * wrap(tour, c - a) > tour.n:
         a, c = c, a
     inside, apart = wrap(tour, c - a), _APART * search.spacing
@@ -89,11 +105,12 @@ def _swap_segments(tour: WorkingTour, search: SearchState, i: int, j: int, k: in
 @typed_subroutine
 def kick(tour: WorkingTour, search: SearchState) -> bool:
     """Try a double bridge, an Or-opt move or a swap of segments. Say if the tour has changed."""
-    i, j, choice = draw(search, tour.n), draw(search, tour.n), uniform(search)
+    choice = uniform(search)
+    if choice < _DOUBLE_BRIDGES:
+        return _double_bridge(tour, search)
+    i, j = draw(search, tour.n), draw(search, tour.n)
     if crossing(tour, j) > crossing(tour, i):
         i = j  # More is to be gained at a costly gap.
-    if choice < _DOUBLE_BRIDGES:
-        return _double_bridge(tour, search, i, _other_strand(tour, search, i))
     if choice < _DOUBLE_BRIDGES + _OR_OPT_MOVES:
         j = _other_strand(tour, search, i)
         k = wrap(tour, i + int(_LONGEST * search.spacing * (2 * uniform(search) - 1)))

@@ -5,6 +5,7 @@ from ptsp_solver._auto.moves.state import SearchState, queue_near
 from ptsp_solver._auto.moves.tour import WorkingTour, mark, place, wrap
 from ptsp_solver._auto.moves.windows import Window
 from ptsp_solver._compiler.kernels import typed_subroutine
+from ptsp_solver._compiler.lanes import WIDTH, load, mirrored, store
 
 _ODD = 0x2545F4914F6CDD1D
 
@@ -44,6 +45,22 @@ def _piece_to_stay(tour: WorkingTour, count: int) -> int:
     return stay
 
 
+@typed_subroutine(inline=True)
+def _to_buffer(tour: WorkingTour, filled: int, first: int, step: int, count: int) -> None:
+    """Append positions that don't wrap. Up to a block of others follows, to be overwritten."""
+    table, buffer, stride, size = tour.table, tour.buffer, tour.stride, tour.table_size
+    for k in range(0, count, WIDTH):
+        row = 0
+        while row < size:
+            if step > 0:
+                lanes = load(table, row + first + k)
+            else:
+                # Walking back, the gap before a node is the one that lay after it.
+                lanes = mirrored(load(table, row + first - k - (WIDTH - 1) + (row == 0)))
+            store(buffer, row + filled + k, lanes)
+            row += stride
+
+
 @typed_subroutine
 def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -> None:
     """Rewrite the tour as its `count` pieces, and queue the nodes near the joins.
@@ -54,8 +71,7 @@ def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -
     first, sense, length = _piece(tour, stay)
     start = wrap(tour, first + (length if sense > 0 else 1))
     tour.changed_edges -= _edge_hash(tour, wrap(tour, start - length))
-    node, crossing, buffer, scratch = tour.node, tour.crossing, tour.buffer, tour.scratch
-    filled = 0
+    filled, tour.crossing[tour.n] = 0, tour.crossing[0]
     for m in range(1, count):
         piece = _piece(tour, (stay + sense * m) % count)
         first, step, length = piece if sense > 0 else flipped(tour, piece)
@@ -64,23 +80,9 @@ def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -
         )
         while length > 0:
             run = min(length, tour.n - first if step > 0 else first + 1)
-            if step > 0:
-                for k in range(run):
-                    buffer[filled + k], scratch[filled + k] = node[first + k], crossing[first + k]
-            else:
-                crossing[tour.n] = crossing[0]
-                for k in range(run):
-                    buffer[filled + k], scratch[filled + k] = (
-                        node[first - k],
-                        crossing[first + 1 - k],
-                    )
+            _to_buffer(tour, filled, first, step, run)
             first, length, filled = wrap(tour, first + step * run), length - run, filled + run
-    place(tour, start, buffer, 0, filled)
-    run = min(filled, tour.n - start)
-    for k in range(run):
-        crossing[start + k] = scratch[k]
-    for k in range(filled - run):
-        crossing[k] = scratch[run + k]
+    place(tour, start, tour.buffer, 0, filled)
     mark(tour, start - tour.longest_row, filled + 2 * tour.longest_row)
     for m in range(1, count + 1):
         tour.changed_edges += _edge_hash(tour, start)

@@ -44,6 +44,7 @@ class SearchState(Struct):
     near a join are queued."""
 
     task: int
+    begun: bool
     end: int
     """The work count at which the task ends."""
     cooling: float

@@ -6,10 +6,12 @@ sixteen positions. The arrays by position repeat past both ends, so that no wind
 
 import numpy as np
 
-from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._auto.levels.level import PLANE, Level
 from ptsp_solver._compiler.kernels import typed_subroutine
-from ptsp_solver._compiler.lanes import WIDTH
+from ptsp_solver._compiler.lanes import WIDTH, load, spliced, store
 from ptsp_solver._compiler.structs import Flags, Nodes, Single, Struct, Values, laid_out
+from ptsp_solver._compiler.turns import TURN
+from ptsp_solver._model.distances import MATRIX
 
 UNKNOWN = np.float32(-1.0)
 MAX_SWEEP = 4 * WIDTH
@@ -40,15 +42,21 @@ class WorkingTour(Struct):
     matrix: Values
     transposed: Values
 
+    table: Values
+    """The next six arrays as its rows, so that a segment is moved a vector at a time."""
+    crossing: Values
+    """By gap: its crossing cost, or UNKNOWN."""
+    node: Nodes
+    p: Values
     x: Values
     y: Values
     z: Values
-    p: Values
-    node: Nodes
+    stride: int
+    """From one row to the next."""
+    table_size: int
+    """Up to the last row that the norm reads."""
     position: Nodes
     """By node."""
-    crossing: Values
-    """By gap: its crossing cost, or UNKNOWN."""
     reach: int
     """No window is longer than this, and the arrays repeat for a little more."""
     tail: Single
@@ -63,8 +71,8 @@ class WorkingTour(Struct):
     block_value: Values
     trial_value: Values
     longest_row: int
-    kept_node: Nodes
-    kept_crossing: Values
+    kept: Values
+    """The table at the last commit."""
     changed: Flags
     """By block: whether it may differ from the last commit."""
     changes: Nodes
@@ -73,19 +81,19 @@ class WorkingTour(Struct):
     """A hash of the edges that differ from the last commit: 0 when none do."""
     pieces: Nodes
     """The segments of the next layout: first position, step and length of each."""
-    buffer: Nodes
-    scratch: Values
+    buffer: Values
+    """The table of those segments."""
     work: int
     """Counts vector operations, roughly. It is a clock that repeats."""
+    turn: Nodes
 
 
 def new_working_tour(level: Level) -> WorkingTour:
     n, reach = level.n, level.reach(VALUE_TAIL * level.depth())
     margin, blocks = reach + MARGIN, -(-n // WIDTH)
-
-    def padded(dtype: type) -> np.ndarray:
-        return np.zeros(n + 2 * margin, dtype)[margin:]
-
+    stride = n + 2 * margin + WIDTH
+    table, kept, buffer = (whole[margin:] for whole in np.zeros((3, 6 * stride), np.float32))
+    crossing, node, p, x, y, z = (table[row * stride :] for row in range(6))
     return WorkingTour(
         n=n,
         norm=level.norm,
@@ -100,8 +108,19 @@ def new_working_tour(level: Level) -> WorkingTour:
         nodes=np.column_stack([level.points, level.p]),
         matrix=level.matrix,
         transposed=level.transposed,
-        **{name: padded(np.float32) for name in ("x", "y", "z", "p", "crossing", "kept_crossing")},
-        **{name: padded(np.int32) for name in ("node", "kept_node", "position", "buffer")},
+        table=table,
+        crossing=crossing,
+        node=node.view(np.int32),
+        p=p,
+        x=x,
+        y=y,
+        z=z,
+        stride=stride,
+        table_size=stride * {MATRIX: 3, PLANE: 5}.get(level.norm, 6),
+        position=np.zeros(n, np.int32),
+        kept=kept,
+        turn=TURN,
+        buffer=buffer,
         reach=reach,
         value_tail=VALUE_TAIL,
         block_value=np.zeros(blocks, np.float32),
@@ -109,7 +128,6 @@ def new_working_tour(level: Level) -> WorkingTour:
         changed=np.zeros(blocks, np.uint8),
         changes=np.zeros(blocks, np.int32),
         pieces=np.zeros(3 * n + 9, np.int32),
-        scratch=padded(np.float32),
     )
 
 
@@ -133,26 +151,24 @@ def locked(tour: WorkingTour, gap: int) -> bool:
 
 
 @typed_subroutine
-def place(tour: WorkingTour, first: int, source: Nodes, offset: int, count: int) -> None:
-    """Write `count` nodes of `source` to the positions from `first` on, and to their repeats."""
-    n, nodes, position, margin = tour.n, tour.nodes, tour.position, tour.reach + MARGIN
-    node, x, y, z, p = tour.node, tour.x, tour.y, tour.z, tour.p
-    for k in range(count):
-        position[source[offset + k]] = first + k if first + k < n else first + k - n
+def place(tour: WorkingTour, first: int, source: Values, offset: int, count: int) -> None:
+    """Write `count` columns of a table to the positions from `first` on, and to their repeats."""
+    n, margin, stride, size = tour.n, tour.reach + MARGIN, tour.stride, tour.table_size
+    table, node, position = tour.table, tour.node, tour.position
     while first + count - n > -margin:
         first -= n
     while first < n + margin:
-        for i in range(max(first, -margin), min(first + count, n + margin)):
-            v = source[offset + i - first]
-            node[i] = v
-            x[i], y[i], z[i], p[i] = (
-                nodes[4 * v],
-                nodes[4 * v + 1],
-                nodes[4 * v + 2],
-                nodes[4 * v + 3],
-            )
+        begin, end = max(first, -margin), min(first + count, n + margin)
+        for i in range(begin, end, WIDTH):
+            at = i
+            while at < i + size:
+                new = load(source, at + offset - first)
+                store(table, at, spliced(new, end - i, load(table, at)))
+                at += stride
+        for i in range(max(begin, 0), min(end, n)):
+            position[node[i]] = i
         first += n
-    tour.work += count // 2
+    tour.work += count // 4
 
 
 @typed_subroutine

@@ -1,21 +1,20 @@
 """The outer search, which spends a budget on epochs. Times here are shares of that budget.
 
-An epoch builds members for a fixed part of its time, so its population is as large as the budget
+An epoch builds members for a part of its time, so its population is as large as the budget
 affords. It breeds them until they agree, dropping the worst as its end comes near. The incumbent of
 the earlier epochs joins late, so that it can't crowd out what is new.
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
-from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.population import plan
+from ptsp_solver._auto.population.coarse import coarsely_bred
 from ptsp_solver._auto.population.members import Member, Population
-from ptsp_solver._auto.population.multilevel import coarsened, refined_down, tours_from_all
+from ptsp_solver._auto.population.multilevel import tours_from_all
 from ptsp_solver._auto.population.threads import UNLIMITED, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
@@ -29,22 +28,15 @@ _INCUMBENT_JOINS = 0.15
 _FEWEST, _MOST = 4, 300
 """Members."""
 _IDLE_GENERATIONS, _LEAST_PROGRESS = 3, 2e-6
-"""Breeding ends once this many generations in a row each lower the mean by less than this share,
-which is near the rounding of float32 values."""
+"""A generation is idle if it lowers the mean by less than this share, which is near the rounding of
+float32 values. The next one then gets kicks too. So many in a row end the breeding."""
+_WORTH_RESTARTING = 0.7
+"""But only if this part of the epoch's time is left for another. A smaller one seldom wins."""
 _ROUND_GROWTH = 8
 """A round of builds adds about one member for this many. Threads wait for each other after every
 round, so larger ones leave them idle less often, while small ones keep to the time."""
-
-_COARSE_SHARE, _ONLY_SEARCH_SHARE = 0.7, 0.93
-"""The part of an epoch that goes to searches of coarse levels, where those make the members. It is
-larger if there is only one, which leaves little to breed."""
-_BUILDS_PER_SEARCH, _MOST_SEARCHES = 20, 20
-"""Each gets the time of at least so many builds."""
-_COST_POWER = 0.7
-"""A build on a level with a share s of the nodes takes s to this power of the time."""
-_BREEDING_SHARE, _MENDING_TEMPERATURE = 0.8, 0.075
-"""A search breeds for this part of its time. The rest goes to kicks on the finer levels, which are
-cool enough to keep the shape, and mend what the merges hid."""
+_RIVALS_AT = 0.5
+"""The part of the breeding that is left when the members are noted as rivals of the result."""
 
 
 class Evolution:
@@ -60,6 +52,7 @@ class Evolution:
         self._level, self._near, self._pool, self._offer = level, near, pool, offer
         self._threads, self._plan = len(pool.workers), plan.plan_for(level)
         self._population = Population(level, near, pool)
+        self.rivals: list[Nodes] = []
         self._incumbent = Member(np.inf, np.empty(0, np.int32))
 
     def run(self, tours: Sequence[Nodes], cost: float) -> Nodes:
@@ -83,8 +76,8 @@ class Evolution:
         population.add([self._incumbent] * self._threads)
         # With too little time for another epoch, the best two breed on.
         while pool.spent() < end:
-            self._keep(2)
-            population.breed()
+            population.keep(2)
+            population.breed(0, self._plan.mutation)
             self._update_incumbent()
         population.polish(UNLIMITED)
         self._update_incumbent()
@@ -92,76 +85,63 @@ class Evolution:
 
     def _epoch(self, end: float, cost: float) -> None:
         earlier, span = self._incumbent, end - self._pool.spent()
+        latest = end - span * _WORTH_RESTARTING / (1 + _WORTH_RESTARTING)
         self._population.clear()
         if p := plan.coarse_p(self._level, self._threads * span / cost):
-            self._search_coarse_levels(p, span, cost)
+            for tours in coarsely_bred(self._level, self._near, self._pool, _search, p, span, cost):
+                self._population.adopt(tours or [earlier.tour])
+                self._update_incumbent()
         else:
-            self._build(self._plan.building * span, cost)
-        self._breed(end, earlier)
+            self._build(span, cost)
+        self._breed(end, latest, earlier)
         self._population.polish()
         self._update_incumbent()
 
-    def _build(self, share: float, cost: float) -> None:
-        pool, population, end = self._pool, self._population, self._pool.spent() + share
-        effort = plan.effort(self._level, builds=self._threads * share / cost)
+    def _build(self, span: float, cost: float) -> None:
+        """Build as many members as can then be bred. A first generation shows what that costs."""
+        pool, begin, work = self._pool, self._pool.spent(), self._pool.work
+        effort = plan.effort(self._level, builds=self._threads * span / cost)
+        self._build_until(begin + plan.LEAST_BUILDING * span, effort)
+        built = pool.work
+        self._population.breed(self._plan.price, 0)
+        generation = (pool.work - built) / max(1, built - work)
+        self._build_until(begin + self._plan.building(generation) * span, effort)
+
+    def _build_until(self, end: float, effort: float) -> None:
+        pool, population = self._pool, self._population
         while not population.members or (pool.spent() < end and len(population.members) < _MOST):
             rounds = 1 + len(population.members) // (_ROUND_GROWTH * self._threads)
             population.build(rounds * self._threads, effort)
             self._update_incumbent()
 
-    def _search_coarse_levels(self, p: float, span: float, cost: float) -> None:
-        """Make each member by a whole search of another coarse level."""
-        pool, builds = self._pool, self._threads * _COARSE_SHARE * span / cost
-        count = int(np.clip(builds / _BUILDS_PER_SEARCH, 1, _MOST_SEARCHES))
-        end = pool.spent() + span * (_COARSE_SHARE if count > 1 else _ONLY_SEARCH_SHARE)
-        at_once = min(count, self._threads)
-        for left in range(count // at_once, 0, -1):
-            each = max(end - pool.spent(), cost) / left
-            search = partial(self._search_coarse_level, p)
-            self._population.adopt(pool.divide(search, [cost / each] * at_once, each))
-            self._update_incumbent()
-            if pool.spent() >= end:
-                break
-
-    def _search_coarse_level(self, p: float, pool: WorkerPool, cost: float) -> Nodes:
-        try:
-            *ladder, top = coarsened(self._level, self._near, pool, lambda level: level.mean_p >= p)
-        except OutOfTimeError:
-            return self._incumbent.tour
-
-        def search(part: WorkerPool, cost: float) -> Nodes:
-            return Evolution(top.level, top.near, part).run([], cost)
-
-        until = 1 - plan.LAST_DESCENT * cost / len(pool.workers)
-        share = max(0.5, (until - pool.spent()) * _BREEDING_SHARE)
-        cost *= (top.level.free / self._level.free) ** _COST_POWER / share
-        (tour,) = pool.divide(search, [cost], share)
-        return refined_down(ladder, pool, top.expand(tour), 0, until, _MENDING_TEMPERATURE)
-
-    def _breed(self, end: float, earlier: Member) -> None:
+    def _breed(self, end: float, latest: float, earlier: Member) -> None:
+        """Breed up to `end`. It may stop at a standstill that comes before `latest`."""
         pool, population, waiting = self._pool, self._population, [earlier]
         if earlier.value > population.members[0].value:
             population.add([waiting.pop()])
         begin, built, idle = pool.spent(), len(population.members), 0
-        while (now := pool.spent()) < end and idle < _IDLE_GENERATIONS:
+        while (now := pool.spent()) < end and (idle < _IDLE_GENERATIONS or now > latest):
             left = (end - now) / (end - begin)
             size = built * min(1, left / self._plan.shrinking) ** _SHRINKING_POWER
-            self._keep(max(_FEWEST, int(size)))
+            population.keep(max(_FEWEST, int(size)))
             if waiting and (idle or left < _INCUMBENT_JOINS):
                 population.add([waiting.pop()])
                 idle = 0
+            if left > _RIVALS_AT and not idle:
+                self.rivals = [member.tour for member in population.members]
             mean, price = population.mean, self._plan.price_at(left)
-            population.breed(price)
+            population.breed(price, self._plan.mutation if idle else 0)
             stalls = not price and population.mean >= (1 - _LEAST_PROGRESS) * mean
             idle = idle + 1 if stalls else 0
             self._update_incumbent()
-
-    def _keep(self, count: int) -> None:
-        """Drop the worst members, leaving the same number for each thread."""
-        del self._population.members[self._threads * -(-count // self._threads) :]
 
     def _update_incumbent(self) -> None:
         best = self._population.members[0]
         if best.value < self._incumbent.value:
             self._incumbent = best
             self._offer(best.tour)
+
+
+def _search(level: Level, near: Neighbourhood, pool: WorkerPool, cost: float) -> list[Nodes]:
+    evolution = Evolution(level, near, pool)
+    return [evolution.run([], cost), *evolution.rivals]

@@ -1,20 +1,24 @@
 """A population of tours, and the threads' searchers that work on it."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
+from ptsp_solver._auto.moves.crossover import new_failures
 from ptsp_solver._auto.population.multilevel import multilevel_tour
-from ptsp_solver._auto.population.plan import plan_for
 from ptsp_solver._auto.population.searcher import Searcher
 from ptsp_solver._auto.population.threads import Worker, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
 _POLISH_DONORS = 20
 """The runners-up from which a polish takes details."""
+_MOST_DONORS, _ENOUGH_WORK = 4, 30
+"""A member mates again until it has had so much work a node, which repays laying it out."""
 
 
 class Member(NamedTuple):
@@ -29,7 +33,10 @@ class Population:
         self.members: list[Member] = []
         self._price = 0.0
         self._level, self._near, self._pool = level, near, pool
-        self._searchers = [Searcher(level, self._near, w, mates=True) for w in pool.workers]
+        # Where the run has to repeat, threads learn of each other's failures between generations.
+        self._failures = [new_failures() for _ in range(len(pool.workers) if pool.repeats else 1)]
+        memories = zip(pool.workers, cycle(self._failures), strict=False)
+        self._searchers = [Searcher(level, near, *pair) for pair in memories]
 
     @property
     def mean(self) -> float:
@@ -37,8 +44,11 @@ class Population:
 
     def clear(self) -> None:
         self.members = []
-        for searcher in self._searchers:
-            searcher.failures[:] = 0
+        self._forget()
+
+    def keep(self, count: int) -> None:
+        """Drop the worst members, leaving the same number for each thread."""
+        del self.members[count + -count % len(self._searchers) :]
 
     def add(self, members: list[Member]) -> None:
         self.members = sorted(self.members + members, key=lambda member: member.value)
@@ -58,18 +68,19 @@ class Population:
         """Add the local optima that tours lead to."""
         self.add(self._pool.map(self._descend, tours))
 
-    def breed(self, price: float = 0.0) -> None:
-        """Let each member take what it can use from the next in a random ring."""
+    def breed(self, price: float, mutation: int) -> None:
+        """Let each member take what it can use from the next in a random ring. See `Plan`."""
         if price != self._price:
             # What failed at one price may pay at another.
             self._price = price
-            for searcher in self._searchers:
-                searcher.failures[:] = 0
+            self._forget()
         ring = [self.members[k] for k in self._pool.workers[0].rng.permutation(len(self.members))]
-        shared, *others = (searcher.failures for searcher in self._searchers)
+        shared, *others = self._failures
         known = shared.copy() if others else shared
         self.members = []
-        self.add(self._pool.map(self._cross, [(ring[k - 1], ring[k]) for k in range(len(ring))]))
+        size, twice = min(len(ring), 1 + _MOST_DONORS), ring + ring
+        families = [twice[k : k + size] for k in range(len(ring))]
+        self.add(self._pool.map(partial(self._cross, mutation), families))
         for failures in others:
             np.copyto(shared, failures, where=failures != known)
         for failures in others:
@@ -91,13 +102,17 @@ class Population:
                 searcher.descend()
                 searcher.descend()
                 # Good members differ in details that the quick deltas can't tell apart.
-                searcher.failures[:] = 0
                 for donor in self.members[1 : 1 + _POLISH_DONORS]:
                     searcher.mate(donor.tour)
                 searcher.anneal(kicks)
             return Member(searcher.value, searcher.tour)
 
+        self._forget()
         self.add(self._pool.map(polish, self._searchers if kicks else self._searchers[:1]))
+
+    def _forget(self) -> None:
+        for failures in self._failures:
+            failures[:] = 0
 
     def _descend(self, worker: Worker, tour: Nodes) -> Member:
         searcher = self._searchers[worker.index]
@@ -105,12 +120,14 @@ class Population:
         searcher.descend()
         return Member(searcher.value, searcher.tour)
 
-    def _cross(self, worker: Worker, pair: tuple[Member, Member]) -> Member:
-        parent, donor = pair
+    def _cross(self, mutation: int, worker: Worker, family: list[Member]) -> Member:
+        (parent, *donors), enough = family, worker.work + _ENOUGH_WORK * self._level.n
         if worker.exhausted():
             return parent
         searcher = self._searchers[worker.index]
         searcher.start(parent.tour)
-        searcher.mate(donor.tour, self._price)
-        searcher.anneal(plan_for(self._level).mutation * self._level.free)
+        for donor in donors:
+            if worker.work < enough:
+                searcher.mate(donor.tour, self._price)
+        searcher.anneal(mutation * self._level.free)
         return Member(searcher.value, searcher.tour)

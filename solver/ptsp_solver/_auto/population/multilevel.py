@@ -27,7 +27,7 @@ _LONGEST_SEGMENT = 20_000
 """A longer tour is improved in segments, which fit the processor's cache."""
 _ROUND_EFFORT, _MOST_ROUNDS = 2500, 12
 """Segments are cut anew after this much work a node, since no kick can reach across them."""
-_SHORTEST_SEGMENT, _FEWEST_LEGS = 400, 50
+_SHORTEST_SEGMENT, _FEWEST_LEGS = 200, 40
 """Threads share a tour if each gets this many nodes, and this many present ones."""
 
 
@@ -123,30 +123,36 @@ def refined(
     effort: float = 0,
     temperature: float = _TEMPERATURE,
 ) -> Nodes:
-    """A tour after a descent, and annealed kicks for `effort` at each node."""
+    """A tour after a descent, and annealed kicks for `effort` at each node.
 
+    Threads take a segment each. Of a tour that can't be cut, each kicks a copy, and the best wins.
+    """
     worker, count = pool.workers[0], _segments(level, len(pool.workers))
     rounds = 1 if count == 1 else int(np.clip(effort / _ROUND_EFFORT, 1, _MOST_ROUNDS))
+    kickers = pool.workers if count == 1 and effort else [worker]
 
-    def refine(worker: Worker, level: Level, near: Neighbourhood, tour: Nodes, turn: int) -> Nodes:
+    def refine(
+        worker: Worker, level: Level, near: Neighbourhood, tour: Nodes, turn: int = 0
+    ) -> Searcher:
         searcher = Searcher(level, near, worker)
         searcher.start(tour)
         if turn == 0:
             searcher.descend()
         hottest, coldest = (temperature * (1 - k / rounds) for k in (turn, turn + 1))
-        searcher.anneal(int(effort / rounds * level.free), hottest, coldest)
-        return searcher.tour
+        searcher.anneal(int(effort / rounds / len(kickers) * level.free), hottest, coldest)
+        return searcher
 
     def refine_segment(tour: Nodes, turn: int, worker: Worker, k: int) -> Nodes:
         if worker.exhausted():
             return tour[bounds[k] : bounds[k + 1]]
         region = Region(level, tour, bounds[k : k + 1], np.diff(bounds[k : k + 2]), level.mean_p)
-        return region.strand(refine(worker, *region.cut_out(near), turn))
+        return region.strand(refine(worker, *region.cut_out(near), turn).tour)
 
     if worker.exhausted():
         return tour
     if count == 1:
-        return refine(worker, level, near, tour, 0)
+        found = pool.map(lambda kicker, _: refine(kicker, level, near, tour), kickers)
+        return min(found, key=lambda searcher: searcher.value).tour
     bounds = np.arange(count + 1) * level.free // count
     for turn in range(rounds):
         # The cuts fall elsewhere each time, so that no place is neglected twice. But a bypass

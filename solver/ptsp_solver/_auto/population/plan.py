@@ -14,12 +14,14 @@ _REFERENCE_NODES, _REFERENCE_P = 800, 0.3
 _NODES_POWER, _P_POWER, _LEAST_P = 0.5, 1.0, 0.04
 """Coarse levels decide more of a tour with more nodes and at lower p, so the effort grows by these
 powers of both. It stops growing at the least p."""
-_LEAST_BUILDS = 15
-"""The effort is raised only as far as leaves time for this many builds."""
+_LEAST_BUILDS = 43
+"""The effort is raised only in an epoch that has time for more builds than this."""
 _KICK_POWER, _FINEST_WEIGHT = 1.7, 0.3
 """A kick costs more where p is low, and decides less, so a node's kicks go by this power of its
 level's mean p. The finest level gets only a part of that, since breeding and polishing follow."""
 
+LEAST_BUILDING, _MOST_BUILDING = 0.25, 0.7
+"""The part of an epoch that goes to building."""
 LEAST_EPOCH, LONE_BUILDS = 1.5, 5
 """An epoch needs time for the first so many builds. With fewer than the second, one build that is
 annealed all along beats a population."""
@@ -34,7 +36,7 @@ _POLISH_BUILDS, _POLISH_P = 0.6, 0.05
 """The last polish gets the time of so many builds. Below this p that grows, as its windows do."""
 _LEAST_POLISH, _MOST_POLISH = 0.002, 0.25
 
-_COARSE_LEVELS = ((0.15, math.inf, 0.3), (0.35, 60, 0.36))
+_COARSE_LEVELS = ((0.15, math.inf, 0.3), (0.35, 200, 0.36))
 """Below a mean p, and with fewer than so many builds, members are bred on a level with this mean p.
 A child costs about 1 / p² there, but a level above 0.5 no longer shows the shape truly."""
 _FEWEST_COARSE_NODES, _FEWEST_COARSE_LEGS = 1000, 22
@@ -49,20 +51,24 @@ _PRICE_STEPS, _PRICELESS = 4, 0.3
 class Plan(NamedTuple):
     effort: int
     """The work of all kicks for each node: in the first build, and in the reference case above."""
-    building: float
-    """The part of an epoch that goes to building."""
+    generations: float
+    """Breeding takes as long as so many first generations."""
     shrinking: float
     """The last part of the breeding, over which the population dwindles."""
     price: float
     """What a child must gain at first for each edge that it replaces, in mean legs. Large changes
     with a small gain then wait, which keeps the members different for longer."""
     mutation: int
-    """The work for kicks after a mating, for each node."""
+    """The work for kicks after a mating, for each node, once mating alone gains nothing."""
     most_estimate: float
-    """A child is dropped unseen if its crossing costs rise by more mean legs than this."""
+    """That of a `Mating`, in mean legs."""
     tile_legs: tuple[float, float]
     """A tile has the first so many legs, times the square of the builds, and at least the second.
     Smaller ones lose too much at their borders."""
+
+    def building(self, generation: float) -> float:
+        """The part of an epoch that goes to building, if a generation costs this share of it."""
+        return min(_MOST_BUILDING, 1 / (1 + self.generations * generation))
 
     def price_at(self, left: float) -> float:
         """The price when a part of the breeding is left."""
@@ -70,8 +76,8 @@ class Plan(NamedTuple):
         return self.price * max(0, steps) / _PRICE_STEPS
 
 
-_UNCERTAIN = Plan(1900, 0.35, 0.7, price=0, mutation=15, most_estimate=4, tile_legs=(0.7, 1400))
-_CERTAIN = Plan(600, 0.5, 0.3, price=0.06, mutation=3, most_estimate=0.3, tile_legs=(4, 700))
+_UNCERTAIN = Plan(1500, 20, 0.6, price=0, mutation=15, most_estimate=2, tile_legs=(1.5, 1400))
+_CERTAIN = Plan(600, 45, 0.3, price=0.06, mutation=3, most_estimate=0.45, tile_legs=(4, 700))
 """At p = 1 the estimate is exact, so breeding is cheap, and a large population pays best."""
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
-from ptsp_solver._auto.moves.commits import commit_or_undo, start_from
-from ptsp_solver._auto.moves.crossover import begin_mating, new_crossover
-from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin
+from ptsp_solver._auto.moves.commits import start_from
+from ptsp_solver._auto.moves.crossover import new_crossover, new_failures
+from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance
 from ptsp_solver._auto.moves.state import new_search_state
 from ptsp_solver._auto.moves.tour import VALUE_TAIL, new_working_tour
 from ptsp_solver._auto.population.plan import plan_for
@@ -23,9 +23,9 @@ _CALL = 5_000
 """What a task costs in Python, as work. It is counted so that work stays in step with time."""
 _DEPTH_SLACK = 2
 """Windows are refitted to huge entries once their depth is off by this factor."""
-_MOST_CHANGE = 3
-"""A child that is longer than its parent by this many mean legs is not worth repairing."""
-_NO_CROSSOVER = new_crossover(0)
+_MOST_CHANGE = 0.7
+"""That of a `Mating`, in mean legs."""
+_NO_CROSSOVER = new_crossover(0, new_failures())
 _TRIES, _WINS, _REFERENCE_NODES = 0.025, 2, 800
 """A mating ends after _TRIES children a node, or after _WINS better ones at the reference size,
 a count that grows with the square of the size. Smaller tours count as that size."""
@@ -48,15 +48,18 @@ _FINE = _Precision(1e-4, 0.05, 1e-4, (0.99, 0.9, 0.6, 0.6, 0.5, 0.3))
 
 
 class Searcher:
-    """One thread's tour of a level. Each method returns early once its worker is exhausted."""
+    """One thread's tour of a level. Each method returns early once its worker is exhausted.
+
+    To mate, it needs a memory of the children that didn't pay: its `failures`.
+    """
 
     def __init__(
-        self, level: Level, near: Neighbourhood, worker: Worker, *, mates: bool = False
+        self, level: Level, near: Neighbourhood, worker: Worker, failures: Nodes | None = None
     ) -> None:
         self.worker = worker
         self.working = new_working_tour(level)
         self.search = new_search_state(level, near, worker.rng)
-        self._crossover = new_crossover(level.n) if mates else _NO_CROSSOVER
+        self._crossover = _NO_CROSSOVER if failures is None else new_crossover(level.n, failures)
         self._level, self._depth = level, 1.0
         self._set(_QUICK)
 
@@ -69,14 +72,8 @@ class Searcher:
         """The tour's expected length, to about five digits."""
         return self.working.value
 
-    @property
-    def failures(self) -> Nodes:
-        """The memory of children that didn't pay."""
-        return self._crossover[2].failures
-
     def start(self, tour: Nodes) -> None:
         start_from(self.working, tour)
-        commit_or_undo(self.working, True)
         self._follow_huge_entries()
 
     def descend(self) -> None:
@@ -105,7 +102,6 @@ class Searcher:
         )
         mating.most_estimate = plan_for(self._level).most_estimate * self._leg
         mating.most_change, mating.price = _MOST_CHANGE * self._leg, price * self._leg
-        begin_mating(self.working, self.search, cycles, mating)
         self._run(MATE)
 
     @contextmanager
@@ -133,18 +129,16 @@ class Searcher:
 
     def _run(self, task: int, work: int = UNLIMITED) -> None:
         working, search, worker = self.working, self.search, self.worker
-        begin(working, search, task)
+        search.task, search.begun = task, False
         search.end, search.leg = working.work + work, self._leg
         done = False
-        while not done and not worker.exhausted():
-            done = advance(
-                working, search, self._crossover, min(_SLICE, worker.limit - worker.work)
-            )
+        while not done:
+            until = 0 if worker.exhausted() else min(_SLICE, worker.limit - worker.work)
+            done = advance(working, search, self._crossover, until)
             worker.work += working.work
             search.end -= working.work
             working.work = 0
         worker.work += _CALL
-        commit_or_undo(working, task == DESCEND)
         self._follow_huge_entries()
 
     def _follow_huge_entries(self) -> None:
@@ -161,5 +155,4 @@ class Searcher:
         working.value_tail = np.float32(VALUE_TAIL * depth)
         self._set(self._precision)
         start_from(working, self.tour)
-        commit_or_undo(working, True)
         working.value = float(working.block_value.sum(dtype=np.float64))

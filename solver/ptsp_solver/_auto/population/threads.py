@@ -3,13 +3,13 @@
 import copy
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from ptsp_solver._auto.levels.chunks import OutOfTimeError, chunks
+from ptsp_solver._auto.population.crew import Crew
 from ptsp_solver._model.control import Control
 
 WORK_PER_ITERATION = 30_000
@@ -38,11 +38,13 @@ class Worker:
 
 
 class WorkerPool:
-    """The calling thread and an executor's. `reserve` seconds of the time limit stay unused."""
+    """The workers of a crew. `reserve` seconds of the time limit stay unused."""
 
-    def __init__(self, control: Control, executor: Executor, reserve: float) -> None:
+    def __init__(self, control: Control, crew: Crew, reserve: float) -> None:
         self._control = control
-        self._executor = executor
+        self._crew = crew
+        self.repeats = control.iteration_limit is not None
+        """Whether the result must not depend on which thread is the quicker."""
         self._begin, self._seconds, self._work = 0.0, np.inf, UNLIMITED
         if control.time_limit is not None:
             self._seconds = max(control.time_limit - reserve, control.time_limit / 4)
@@ -86,7 +88,7 @@ class WorkerPool:
         """Share out the items: on demand, or in a fixed way if the run has to repeat."""
         count, results = min(len(self.workers), len(items)), {}
         queues = [deque(range(len(items)))] * count
-        if self._control.iteration_limit is not None:
+        if self.repeats:
             queues = [deque(range(first, len(items), count)) for first in range(count)]
 
         def work_through(worker: Worker, queue: deque[int]) -> None:
@@ -145,11 +147,8 @@ class WorkerPool:
         return part
 
     def _at_once(self, tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
-        if len(tasks) == 1:
-            return [tasks[0]()]
-        others = [self._executor.submit(task) for task in tasks[1:]]
         try:
-            return [tasks[0](), *(future.result() for future in others)]
+            return self._crew.at_once(tasks)
         except BaseException:
             self._seconds = 0.0  # Lets the other threads end too.
             raise
