@@ -35,9 +35,10 @@ def _large_cases(data: Data) -> list[Case]:
     return [*(data.case(*each) for each in chosen), data.case("ch71009", (1.5, 3))]
 
 
-def _confirming_cases(data: Data) -> list[Case]:
-    """No part of these was used in tuning."""
-    return [data.case("d18512", 0.25), data.case("rl11849", (1.5, 3))]
+def _further_cases(data: Data) -> list[Case]:
+    """No part of the last two was used in tuning."""
+    tuned = [data.case("d18512", 0.25), data.case("rl11849", (1.5, 3))]
+    return [*tuned, data.case("usa13509", 0.15), data.case("brd14051", (2, 3))]
 
 
 def _first_seconds(traces: list[Trace]) -> float:
@@ -46,7 +47,7 @@ def _first_seconds(traces: list[Trace]) -> float:
 
 def large(data: Data, trials: Trials) -> bool:
     """Reaches in 15 s what the release reaches in 60 s."""
-    old = trials.traces(_large_cases(data) + _confirming_cases(data), RELEASE, seconds=60)
+    old = trials.traces(_large_cases(data) + _further_cases(data), RELEASE, seconds=60)
     new = trials.traces(old, seconds=15)
     gaps = {case: gap(mean_result(new[case]), mean_result(old[case])) for case in old}
     print_table(
