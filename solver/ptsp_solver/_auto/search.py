@@ -10,7 +10,7 @@ from ptsp_solver._auto.levels.candidates import Neighbourhood, find_neighbourhoo
 from ptsp_solver._auto.levels.chunks import OutOfTimeError
 from ptsp_solver._auto.levels.coarsening import coarsen
 from ptsp_solver._auto.levels.finest import finest_level, in_level, in_problem
-from ptsp_solver._auto.moves.engine import advance
+from ptsp_solver._auto.moves.engine import advance, finish
 from ptsp_solver._auto.population import plan
 from ptsp_solver._auto.population.crew import Crew
 from ptsp_solver._auto.population.evolution import Evolution
@@ -128,6 +128,7 @@ def _compile() -> None:
         optimal_tour(dense(problem.distances), problem.p[:2])
         tour_length(problem.distances, np.arange(problem.n))
         compile_as_annotated(listen)
+        compile_as_annotated(finish)
         level, _ = finest_level(Problem(matrix=1 - np.eye(8)))
         coarsen(level, find_neighbourhood(level), np.random.default_rng(0))
         _Search(problem, Control(problem, Budget(iterations=1)), Crew(1)).run()

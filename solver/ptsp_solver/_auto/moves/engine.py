@@ -67,16 +67,19 @@ def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -
     return kept
 
 
-@typed_subroutine
-def _begin(tour: WorkingTour, search: SearchState, crossover: Crossover) -> None:
-    """Drop what a stopped task left queued. A descent starts with every node."""
-    task = search.task
+@linked_kernel
+def begin(tour: WorkingTour, search: SearchState, crossover: Crossover, task: int) -> None:
+    """Drop what a stopped task left queued. A descent starts with every node.
+
+    This and `finish` stay out of `advance`, whose compilation the first solve has to wait for.
+    """
+    leave(tour.turn)
     for queue in range(QUEUES):
         while search.size[queue] > 0:
             pop(tour, search, queue)
         for i in range(tour.n if task == DESCEND else 0):
             push(tour, search, queue, tour.node[i])
-    search.begun, search.pending = True, False
+    search.task, search.pending = task, False
     for node in range(tour.n):
         search.moves[node] = 0
     search.move_limit = _MOVES_PER_NODE
@@ -84,41 +87,40 @@ def _begin(tour: WorkingTour, search: SearchState, crossover: Crossover) -> None
     tour.changed_edges = 1 if task == DESCEND else 0
     if task == MATE:
         begin_mating(tour, search, crossover)
+    enter(tour.turn)
 
 
-@typed_subroutine
-def _go_on(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
-    while _descend(tour, search, until):
-        if search.pending:
-            kept = _accept_or_undo(tour, search, crossover[2].least_gain)
-            if search.task == MATE:
-                learn(crossover[2], kept)
-        if search.task == DESCEND or tour.work >= search.end:
-            return True
-        tour.work += _TRIAL_WORK
-        search.move_limit += _MOVES_PER_NODE
-        if search.task == KICK:
-            search.pending = kick(tour, search)
-        else:
-            search.pending = cross_over(tour, search, crossover)
-    return False
+@linked_kernel(release_gil=False)
+def finish(tour: WorkingTour, search: SearchState) -> None:
+    """End a task, done or not. A descent keeps what it has found, and a trial is undone."""
+    if search.task == DESCEND:
+        change(tour)
+        commit(tour)
+    else:
+        undo(tour)
 
 
 @linked_kernel
 def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
     """Go on with the search's task until the work count reaches `until`. Say whether it is done.
 
-    Where the work is paused has no effect on the result. With an `until` of 0 the task ends: a
-    descent keeps what it has found, and a trial is undone.
+    Where the work is paused has no effect on the result.
     """
     leave(tour.turn)
-    if not search.begun:
-        _begin(tour, search, crossover)
-    done = until <= 0 or _go_on(tour, search, crossover, until)
-    if done and search.task == DESCEND:
-        change(tour)
-        commit(tour)
-    elif done:
-        undo(tour)
+    done = False
+    while _descend(tour, search, until):
+        if search.pending:
+            kept = _accept_or_undo(tour, search, crossover[2].least_gain)
+            if search.task == MATE:
+                learn(crossover[2], kept)
+        if search.task == DESCEND or tour.work >= search.end:
+            done = True
+            break
+        tour.work += _TRIAL_WORK
+        search.move_limit += _MOVES_PER_NODE
+        if search.task == KICK:
+            search.pending = kick(tour, search)
+        else:
+            search.pending = cross_over(tour, search, crossover)
     enter(tour.turn)
     return done

@@ -44,7 +44,6 @@ class SearchState(Struct):
     near a join are queued."""
 
     task: int
-    begun: bool
     end: int
     """The work count at which the task ends."""
     cooling: float

@@ -10,7 +10,7 @@ from ptsp_solver._auto.levels.candidates import Neighbourhood
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._auto.moves.commits import start_from
 from ptsp_solver._auto.moves.crossover import new_crossover, new_failures
-from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance
+from ptsp_solver._auto.moves.engine import DESCEND, KICK, MATE, advance, begin, finish
 from ptsp_solver._auto.moves.state import new_search_state
 from ptsp_solver._auto.moves.tour import VALUE_TAIL, new_working_tour
 from ptsp_solver._auto.population.plan import plan_for
@@ -129,16 +129,17 @@ class Searcher:
 
     def _run(self, task: int, work: int = UNLIMITED) -> None:
         working, search, worker = self.working, self.search, self.worker
-        search.task, search.begun = task, False
+        begin(working, search, self._crossover, task)
         search.end, search.leg = working.work + work, self._leg
         done = False
-        while not done:
-            until = 0 if worker.exhausted() else min(_SLICE, worker.limit - worker.work)
+        while not done and not worker.exhausted():
+            until = min(_SLICE, worker.limit - worker.work)
             done = advance(working, search, self._crossover, until)
             worker.work += working.work
             search.end -= working.work
             working.work = 0
         worker.work += _CALL
+        finish(working, search)
         self._follow_huge_entries()
 
     def _follow_huge_entries(self) -> None:
