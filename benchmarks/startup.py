@@ -18,7 +18,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-TIME_LIMIT = 1.0
+TIME_LIMIT, FIRST_SOLVES = 1.0, 3
 QUERY = "SELECT instance, algorithm, objective FROM results"
 
 
@@ -45,11 +45,16 @@ def report(name: str, trials: list[Timed], target: float, work: float = 0.0) -> 
     return wall <= target
 
 
-def measure(folder: Path, instance: Path, repeats: int, release: str) -> bool:
+def measure(root: Path, instance: Path, repeats: int, release: str) -> bool:
     solve = ("solve", str(instance), "-p", "0.3", "--time-limit", str(TIME_LIMIT), "--format=json")
-    first = ptsp(folder, *solve)
-    (folder / "release").mkdir()
-    old = ptsp(folder / "release", *solve, python=(release,)).wall - TIME_LIMIT
+    firsts, olds = [], []
+    for k in range(FIRST_SOLVES):
+        theirs, folder = root / f"release-{k}", root / str(k)
+        theirs.mkdir()
+        folder.mkdir()
+        olds.append(ptsp(theirs, *solve, python=(release,)).wall - TIME_LIMIT)
+        firsts.append(ptsp(folder, *solve))
+    old = statistics.median(olds)
     later, imports_alone = [], []
     for _ in range(repeats):
         later.append(ptsp(folder, *solve))
@@ -60,11 +65,11 @@ def measure(folder: Path, instance: Path, repeats: int, release: str) -> bool:
     print(f"The release's first solve: {old:.2f} s. Importing the libraries: {floor:.2f} s.\n")
     print("| Command | Seconds | CPU seconds | Target |\n| --- | ---: | ---: | ---: |")
     met = [
-        report("First solve, beyond its time limit", [first], 0.6 * old, TIME_LIMIT),
+        report("First solve, beyond its time limit", firsts, 0.6 * old, TIME_LIMIT),
         report("Later solves, beyond their time limit", later, 1.5 * floor, TIME_LIMIT),
     ]
     facts = {
-        "The first solve says that it compiles": "Compiling" in first.stderr,
+        "The first solve says that it compiles": "Compiling" in firsts[0].stderr,
         "Later solves don't compile": not any("Compiling" in trial.stderr for trial in later),
         "Later solves search for their whole time limit": all(
             json.loads(trial.stdout)["seconds"] >= 0.95 * TIME_LIMIT for trial in later
