@@ -101,9 +101,8 @@ def _partners(
         if level.ordinary is not None:
             lengths = np.take_along_axis(level.mergeable[part], nodes, axis=1)
         noise = np.random.default_rng(seed + part.start).random(nodes.shape, np.float32)
-        return nodes, lengths**2 / (rarity[part, None] + rarity.take(nodes)) * (
-            1 + (_NOISE - 1) * noise
-        )
+        ward = lengths**2 / (rarity[part, None] + rarity.take(nodes))
+        return nodes, ward * (1 + (_NOISE - 1) * noise)
 
     def match(part: slice) -> None:
         nodes, cost = sample if part == sampled else costs(part)

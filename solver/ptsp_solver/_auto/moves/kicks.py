@@ -44,7 +44,10 @@ def _other_strand(tour: WorkingTour, search: SearchState, i: int) -> int:
 
 @typed_subroutine
 def _cheap_split(tour: WorkingTour, search: SearchState) -> tuple[int, int]:
-    """Two gaps at which the tour falls in two at a low cost, or one gap twice."""
+    """Two gaps at which the tour falls in two at a low cost, or one gap twice.
+
+    A locked gap is never chosen, since its crossing cost is NO_GAIN.
+    """
     lowest, a, c = -float(NO_GAIN) / 2, 0, 0
     for _ in range(_SPLIT_SAMPLES):
         i = draw(search, tour.n)

@@ -71,7 +71,8 @@ def lay_out(tour: WorkingTour, search: SearchState, count: int, shifted: bool) -
     first, sense, length = _piece(tour, stay)
     start = wrap(tour, first + (length if sense > 0 else 1))
     tour.changed_edges -= _edge_hash(tour, wrap(tour, start - length))
-    filled, tour.crossing[tour.n] = 0, tour.crossing[0]
+    tour.crossing[tour.n] = tour.crossing[0]  # A piece that is walked back reads one gap further.
+    filled = 0
     for m in range(1, count):
         piece = _piece(tour, (stay + sense * m) % count)
         first, step, length = piece if sense > 0 else flipped(tour, piece)
