@@ -8,7 +8,9 @@ import hashlib
 import os
 import re
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -17,11 +19,22 @@ from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import identifier, literal
 from ptsp_sql._store.database import scripts
 from ptsp_sql._store.database.attachment import attached, not_a_store, opened, store_errors
-from ptsp_sql._store.database.location import draft_of, logs_of, publish, require_whole
+from ptsp_sql._store.database.engines import give_back, new_engine
+from ptsp_sql._store.database.location import (
+    Db,
+    draft_of,
+    logs_of,
+    publish,
+    require_whole,
+    scratch_file,
+    store_path,
+)
 from ptsp_sql._store.database.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
 _empty_stores: dict[str, bytes] = {}
+_built_ahead: list[Future[bytes | None]] = []
+"""An empty store, for one use: see `write_empty`."""
 
 
 def checked_version(session: Session, path: Path) -> int:
@@ -43,11 +56,39 @@ def is_current(session: Session, path: Path) -> bool:
     return version == max(scripts.migrations()) and session.value("schema.digest") == _digest()
 
 
+@contextmanager
+def starting_ahead(db: Db) -> Iterator[None]:
+    """On another core, start an engine, and build an empty store for `create` if there is none.
+
+    This only saves time, so a failure is left for the operation itself to meet.
+    """
+
+    def start() -> bytes | None:
+        with suppress(Exception):
+            if not store_path(db).exists():
+                with scratch_file() as file:
+                    write_empty(file)
+                    return file.read_bytes()
+            give_back(new_engine())
+        return None
+
+    with ThreadPoolExecutor(1) as thread:
+        _built_ahead.append(thread.submit(start))
+        try:
+            yield
+        finally:
+            _built_ahead.clear()
+
+
 def create(path: Path) -> None:
     """Make a store, unless another process does so first."""
     _set_old_logs_aside(path)
     with draft_of(path) as draft:
-        write_empty(draft)
+        if _built_ahead and (content := _built_ahead.pop().result()):
+            with store_errors(draft):
+                draft.write_bytes(content)
+        else:
+            write_empty(draft)
         publish(draft, path)
 
 

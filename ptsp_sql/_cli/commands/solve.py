@@ -73,10 +73,12 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
     the file's probabilities apply. The default algorithm is auto, and without a budget it picks
     one. Ctrl-C stores the best tour so far.
     """
+    from ptsp_sql._store.schema import starting_ahead
+
     if all(given[name] is None for name in ("instance", "matrix", "profits")):
         raise click.UsageError("Missing argument 'INSTANCE'.")
     given["algorithm"] = given["algorithm"] or "auto"
-    with progress_display(quiet) as report:
+    with starting_ahead(ctx.obj), progress_display(quiet) as report:
         solution = ptsp_sql.solve(
             db=ctx.obj, on_progress=report, on_compile=announce_compilation, **given
         )

@@ -122,13 +122,16 @@ def _evaluation_seconds(problem: Problem, reach: int) -> float:
 
 @cache
 def _compile() -> None:
-    """Compile or load every kernel now, so that no later step has to stop for it."""
+    """Compile or load every kernel of the search now, so that no later step has to stop for it."""
+    with compiling_beside(advance, _rehearse):
+        _rehearse()
+
+
+def _rehearse() -> None:
     problem = Problem(np.random.default_rng(0).random((60, 2)))
-    with compiling_beside(advance):
-        optimal_tour(dense(problem.distances), problem.p[:2])
-        tour_length(problem.distances, np.arange(problem.n))
-        compile_as_annotated(listen)
-        compile_as_annotated(finish)
-        level, _ = finest_level(Problem(matrix=1 - np.eye(8)))
-        coarsen(level, find_neighbourhood(level), np.random.default_rng(0))
-        _Search(problem, Control(problem, Budget(iterations=1)), Crew(1)).run()
+    tour_length(problem.distances, np.arange(problem.n))
+    compile_as_annotated(listen)
+    compile_as_annotated(finish)
+    level, _ = finest_level(Problem(matrix=1 - np.eye(8)))
+    coarsen(level, find_neighbourhood(level), np.random.default_rng(0))
+    _Search(problem, Control(problem, Budget(iterations=1)), Crew(1)).run()

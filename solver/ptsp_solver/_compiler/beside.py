@@ -1,11 +1,11 @@
-"""Compiling one large kernel in a second process, since Numba's own threads take turns."""
+"""Compiling in a second process, since Numba's own threads take turns."""
 
 import gc
 import os
 import pkgutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -21,19 +21,24 @@ def compile_as_annotated(kernel: Any) -> None:
 
 
 @contextmanager
-def compiling_beside(kernel: Any) -> Iterator[None]:
-    """Have a kernel put into the cache meanwhile. Its first call waits on the cache's lock.
+def compiling_beside(kernel: Any, use_the_rest: Callable[[], object]) -> Iterator[None]:
+    """Compile a large kernel here, while another process calls a function to cache the small ones.
 
-    It only saves time: if the other process fails, that call compiles as usual.
+    It only saves time: if the other process fails, their first calls compile as usual.
     """
     with ExitStack() as stack:
         if _is_worthwhile(kernel):
-            name = f"{kernel.py_func.__module__}:{kernel.py_func.__name__}"
+            name = f"{use_the_rest.__module__}:{use_the_rest.__name__}"
             command = [sys.executable, "-P", "-c", _PROGRAM, name, *map(str, sys.path)]
             quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
             with suppress(OSError):
                 helper = stack.enter_context(subprocess.Popen(command, **quiet))  # type: ignore[call-overload]
                 stack.callback(helper.kill)
+        if gc.isenabled():
+            # Compiling makes millions of objects, and few of them become garbage before its end.
+            gc.disable()
+            stack.callback(gc.enable)
+        compile_as_annotated(kernel)
         yield
 
 
@@ -49,5 +54,5 @@ def _is_worthwhile(kernel: Any) -> bool:
 
 def _main() -> None:
     gc.disable()
-    compile_as_annotated(pkgutil.resolve_name(sys.argv[1]))
+    pkgutil.resolve_name(sys.argv[1])()
     os._exit(0)

@@ -35,6 +35,7 @@ def _imports(source: Path) -> frozenset[Path]:
         base = source.parents[len(dots) - 1] if dots else _ROOT
         path = base.joinpath(*(module or whole).split("."))
         # Each name that comes from a package may be a module too.
-        for place in (path, *(path / name for name in re.findall(r"\w+", names))):
+        inner = re.findall(r"\w+", names) if path.is_dir() else []
+        for place in (path, *(path / name for name in inner)):
             found |= {place.with_suffix(".py"), place / "__init__.py"}
     return frozenset(path for path in found if path.is_file())

@@ -7,6 +7,8 @@ from typing import Any
 
 MISSING_HOOK = (ImportError, AttributeError, TypeError)
 """What the use of a private name raises once Numba has moved, dropped or changed it."""
+_NEEDLESS = ("inline_closure_likes", "nopython_rewrites")
+"""Numba's passes for closures and array expressions, which code that allocates nothing lacks."""
 
 
 def private_options(wanted: dict[str, bool]) -> dict[str, bool]:
@@ -56,7 +58,11 @@ def single_optimisation(for_python: bool) -> dict[str, Any]:
         def define_pipelines(self) -> Any:
             with suppress(*MISSING_HOOK):
                 take_over(self.state)
-            return super().define_pipelines()
+            pipelines = super().define_pipelines()
+            with suppress(*MISSING_HOOK):
+                for pipeline in pipelines:
+                    pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS]
+            return pipelines
 
     return {"pipeline_class": Pipeline}
 

@@ -99,7 +99,7 @@ def test_the_result_is_never_worse_than_the_start(budget):
     assert solve(problem, start=good.tour, **budget).objective <= good.objective
 
 
-def test_the_warm_up_compiles_every_kernel():
+def test_the_warm_up_compiles_every_kernel_of_the_search():
     """And `compile_kernels` adds those of carrying. It skips the other algorithms here."""
     script = """
 import numpy as np
@@ -110,14 +110,14 @@ from ptsp_solver._auto.search import _compile
 problems = [Problem(np.random.default_rng(0).random((n, 2)), p=0.3) for n in (5, 300)]
 _compile()
 with event.install_recorder("numba:compiler_lock") as loads:
-    tours = [solve(problem, iterations=500, threads=2).tour for problem in problems]
+    solve(problems[1], iterations=500, threads=2)
 print(len(loads.buffer))
 ptsp_solver.algorithms = lambda **_: []
 ptsp_sql.compile_kernels()
 with event.install_recorder("numba:compiler_lock") as loads:
-    for problem, tour in zip(problems, tours):
+    for problem in problems:
         for moves in (0, 3):
-            carry(problem, tour[:-2], max_moves=moves, iterations=200)
+            carry(problem, range(problem.n - 2), max_moves=moves, iterations=200)
 print(len(loads.buffer))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n0\n"

@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ptsp_solver._compiler import cache, fingerprint
 from ptsp_solver._compiler.events import watching_compilation
 from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._compiler.lock import CompileLock
+from ptsp_sql._experiments.processes import usable_cores
 
 PACKAGE = Path(ptsp_solver.__file__).parent
 LENGTH = "import ptsp_solver as s; print(s.tour_length(s.Problem([[0, 0], [3, 4]]), [0, 1]))"
@@ -138,3 +140,40 @@ def test_a_lock_that_stays_taken_or_cannot_be_made_is_done_without(tmp_path):
                     pass
         with CompileLock(patience=0.01).holding(tmp_path / "lock"):
             assert waits == [1]
+
+
+TWO_KERNELS = """
+from ptsp_solver._compiler.kernels import kernel
+
+@kernel
+def large(x: int) -> int:
+    return 3 * x
+
+@kernel
+def small(x: int) -> int:
+    return 2 * x
+
+def use_the_rest():
+    return small(5)
+"""
+BESIDE = """
+import gc, time
+from pathlib import Path
+from ptsp_solver._compiler.beside import compiling_beside
+from two import large, small, use_the_rest
+
+with compiling_beside(large, use_the_rest):
+    for _ in range(6000):
+        if not any(Path(small.stats.cache_path).glob("*small*.nbi")):
+            time.sleep(0.01)
+    print(large(5), use_the_rest(), len(large.stats.cache_misses), len(small.stats.cache_misses))
+print(gc.isenabled())
+"""
+
+
+@pytest.mark.skipif(
+    usable_cores() < 2 or os.name != "posix", reason="needs two cores and file locks"
+)
+def test_a_second_process_compiles_the_small_kernels(tmp_path, printed):
+    (tmp_path / "two.py").write_text(TWO_KERNELS, "utf-8")
+    assert printed(BESIDE) == ["15", "10", "1", "0", "True"]

@@ -71,7 +71,7 @@ def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -
 def begin(tour: WorkingTour, search: SearchState, crossover: Crossover, task: int) -> None:
     """Drop what a stopped task left queued. A descent starts with every node.
 
-    This and `finish` stay out of `advance`, whose compilation the first solve has to wait for.
+    This and `finish` stay out of `advance`, whose compilation is the longest of a first solve.
     """
     leave(tour.turn)
     for queue in range(QUEUES):

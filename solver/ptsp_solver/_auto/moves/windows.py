@@ -69,7 +69,7 @@ def _arc(chord: Lanes, squared: Lanes, radius: Single) -> Lanes:
 def _norm(tour: WorkingTour, dx: Lanes, dy: Lanes, dz: Lanes) -> Lanes:
     if tour.norm == PLANE:
         d = sqrt(dx * dx + dy * dy)
-    elif tour.norm in (STRAIGHT, SPHERE):
+    elif tour.norm == STRAIGHT or tour.norm == SPHERE:  # `in` loads slowly.
         squared = dx * dx + dy * dy + dz * dz
         d = sqrt(squared)
         if tour.norm == SPHERE:
