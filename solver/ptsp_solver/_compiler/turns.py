@@ -77,6 +77,11 @@ def enter(turn: Nodes) -> None:
         pass
 
 
+def stand_aside() -> None:
+    """`leave`, from Python: before long work that releases the GIL, but knows of no turns."""
+    TURN[0] = 0
+
+
 @laid_out
 class Bell(Struct):
     rung: Nodes

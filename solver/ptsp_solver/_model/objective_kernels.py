@@ -6,8 +6,8 @@ import numpy as np
 
 from ptsp_solver._compiler.kernels import kernel
 from ptsp_solver._model.arrays import Floats, Tour
-from ptsp_solver._model.distance_kernels import distance, rounded
-from ptsp_solver._model.distances import NO_NODE, STRAIGHT, Distances
+from ptsp_solver._model.distance_kernels import distance, norm_of, rounded
+from ptsp_solver._model.distances import MATRIX, NO_NODE, STRAIGHT, Distances
 
 _BLOCK = 128
 
@@ -39,6 +39,8 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
     """
     n = len(tour)
     steps = min(depth + 1, n - 1)
+    if d.norm == MATRIX:
+        return _by_rows(d.matrix, p, tour, steps, d.negligible)
     x, y, z, chance = np.empty(2 * n), np.empty(2 * n), np.empty(2 * n), np.empty(2 * n)
     for i in range(2 * n):
         node = tour[i if i < n else i - n]
@@ -55,21 +57,21 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
         for i in range(rows):
             left[i], sums[i] = 1.0, 0.0
         for ahead in range(first + 1, first + steps + 1):
+            xa, ya, za = x[first:], y[first:], z[first:]
+            xb, yb, zb = x[ahead:], y[ahead:], z[ahead:]
+            # A call of `distance` would count references, which takes longer than either of these.
             if d.norm == STRAIGHT:
-                xa, ya, za = x[first:], y[first:], z[first:]
-                xb, yb, zb = x[ahead:], y[ahead:], z[ahead:]
                 for i in range(rows):
                     squared = (xa[i] - xb[i]) ** 2 + (ya[i] - yb[i]) ** 2 + (za[i] - zb[i]) ** 2
                     lengths[i] = rounded(d.rounding, math.sqrt(squared))
-                if depot != NO_NODE:
-                    # At most one of the rows arrives at the depot, and its arc measures otherwise.
-                    row = (depot - ahead) % n
-                    if row < rows:
-                        lengths[row] = distance(d, tour[first + row], d.depot)
             else:
                 for i in range(rows):
-                    end = ahead + i
-                    lengths[i] = distance(d, tour[first + i], tour[end if end < n else end - n])
+                    dx, dy, dz = xa[i] - xb[i], ya[i] - yb[i], za[i] - zb[i]
+                    lengths[i] = rounded(d.rounding, norm_of(d.norm, d.radius, dx, dy, dz))
+            # At most one of the rows arrives at the depot, and its arc may measure otherwise.
+            row = (depot - ahead) % n
+            if depot != NO_NODE and row < rows:
+                lengths[row] = distance(d, tour[first + row], d.depot)
             present, alive = chance[ahead:], 0
             for i in range(rows):
                 sums[i] += left[i] * present[i] * lengths[i]
@@ -80,6 +82,22 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
                 break
         for i in range(rows):
             total += chance[first + i] * sums[i]
+    return total
+
+
+@kernel
+def _by_rows(matrix: Floats, p: Floats, tour: Tour, steps: int, negligible: float) -> float:
+    """The same sum for a matrix, of which one row at a time fits the processor's cache."""
+    n, total = len(tour), 0.0
+    for i in range(n):
+        row, left = 0.0, 1.0
+        for j in range(i + 1, i + steps + 1):
+            b = tour[j if j < n else j - n]
+            row += left * p[b] * matrix[tour[i], b]
+            left *= 1.0 - p[b]
+            if left <= negligible:
+                break
+        total += p[tour[i]] * row
     return total
 
 

@@ -14,6 +14,7 @@ from ptsp_solver._auto.levels.chunks import NODES, ROWS, Chunked, in_turn
 from ptsp_solver._auto.levels.level import Level
 from ptsp_solver._compiler.kernels import linked_kernel
 from ptsp_solver._compiler.structs import Nodes, Values
+from ptsp_solver._compiler.turns import stand_aside
 from ptsp_solver._model.distances import MATRIX
 
 _PARTNERS = 4
@@ -70,11 +71,12 @@ def coarsen(
     matrix = np.empty((len(first),) * 2 if level.norm == MATRIX else (0, 0), np.float32)
     if len(matrix):
         fine = level.mergeable
-        chunked(
-            lambda rows: _blend(fine, members, share, matrix, rows.start, rows.stop),
-            len(matrix),
-            ROWS,
-        )
+
+        def blend(rows: slice) -> None:
+            stand_aside()
+            _blend(fine, members, share, matrix, rows.start, rows.stop)
+
+        chunked(blend, len(matrix), ROWS)
     coarse = replace(
         level,
         p=np.minimum(p[first] + added * (1 - p[first]), 1),

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ptsp_solver._compiler.structs import Values
+from ptsp_solver._compiler.turns import stand_aside
 from ptsp_solver._model.distances import MATRIX
 from ptsp_solver._model.huge_distances import GAP
 
@@ -101,6 +102,7 @@ class Level:
     def transposed(self) -> Values:
         if self.symmetric:
             return self.matrix
+        stand_aside()
         turned = np.empty_like(self.matrix)
         for first in range(0, self.n, _STRIP):
             turned[:, first : first + _STRIP] = self.matrix[first : first + _STRIP].T

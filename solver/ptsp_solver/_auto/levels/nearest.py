@@ -9,12 +9,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ptsp_solver._compiler.kernels import linked_kernel, typed_subroutine
-from ptsp_solver._compiler.structs import Nodes, Struct, Values, laid_out
+from ptsp_solver._compiler.structs import Nodes, Single, Struct, Values, laid_out
 from ptsp_solver._compiler.turns import TURN, enter, leave
 
 _NEAREST, _THINNING, _PER_SAMPLE = 16, 8, 3
-_ROWS_AT_ONCE = 8
-"""Each batch of a matrix's rows breaks its ties in another way."""
 _LEAF = 12
 
 
@@ -27,20 +25,20 @@ def _samples(n: int) -> Iterator[tuple[int, int]]:
 
 
 def nearest_in_rows(matrix: Values) -> Callable[[slice], Nodes]:
-    """A function that gives the pools of a range of nodes."""
+    """A function that gives the pools of a range of nodes. O(n²) for all."""
 
     def pools(part: slice) -> Nodes:
-        rng, rows, parts = np.random.default_rng(part.start), matrix[part], []
+        parts = []
         for stride, count in _samples(len(matrix)):
-            among = np.arange(0, len(matrix), stride, dtype=np.int32)
-            parts.append(np.empty((len(rows), count), np.int32))
-            for first in range(0, len(rows), _ROWS_AT_ONCE * stride):
-                batch, shuffled = (
-                    slice(first, first + _ROWS_AT_ONCE * stride),
-                    rng.permutation(among),
-                )
-                nearest = np.argpartition(rows[batch].take(shuffled, axis=1), count - 1)
-                parts[-1][batch] = shuffled[nearest[:, :count]]
+            rows, found = (
+                matrix[part, ::stride],
+                np.empty((part.stop - part.start, count), np.int32),
+            )
+            query = _new_query(
+                rows.shape[1], rows, np.arange(part.start, part.stop) // stride, found
+            )
+            _scan_all(query, len(rows))
+            parts.append(found * np.int32(stride))
         return np.hstack(parts)
 
     return pools
@@ -78,24 +76,10 @@ class _BoxTree:
         """Box k has the halves 2k and 2k + 1."""
 
     def nearest(self, places: Values, hints: np.ndarray, count: int) -> Nodes:
-        """For each place, the `count` nearest points. Ties go to those numbered near its hint.
-
-        Otherwise all the nodes at one address would choose the same few of them.
-        """
+        """For each place, the `count` nearest points."""
         found = np.empty((len(places), count), np.int32)
-        query = _Query(
-            n=len(self.points),
-            leaves=self.leaves,
-            points=self.points,
-            boxes=self.boxes,
-            places=np.ascontiguousarray(places),
-            hints=hints.astype(np.int32),
-            count=count,
-            found=found,
-            squares=np.empty(count, np.float32),
-            stack=np.empty(64, np.int32),
-            turn=TURN,
-        )
+        query = _new_query(len(self.points), places, hints, found)
+        query.leaves, query.points, query.boxes = self.leaves, self.points, self.boxes
         _find_all(query, len(places))
         return found
 
@@ -107,13 +91,60 @@ class _Query(Struct):
     points: Values
     boxes: Values
     places: Values
+    """Their coordinates, or their rows of a matrix."""
     hints: Nodes
+    """By place. Ties go to the nodes that are numbered near this, or else all the nodes at one
+    address would choose the same few."""
     count: int
     found: Nodes
     squares: Values
-    """The squared distances of what is found for one place, rising."""
+    """The distances of what is found for one place, rising. Those of points are squared."""
     stack: Nodes
     turn: Nodes
+
+
+def _new_query(n: int, places: Values, hints: np.ndarray, found: Nodes) -> _Query:
+    return _Query(
+        n=n,
+        places=np.ascontiguousarray(places),
+        hints=hints.astype(np.int32),
+        count=found.shape[1],
+        found=found,
+        squares=np.empty(found.shape[1], np.float32),
+        stack=np.empty(64, np.int32),
+        turn=TURN,
+    )
+
+
+@typed_subroutine(inline=True)
+def _begin(query: _Query, place: int) -> int:
+    """Empty the list, and give the first of the `count` nodes around the hint."""
+    for k in range(query.count):
+        query.squares[k] = np.inf
+    return int(max(0, min(query.hints[place] - query.count // 2, query.n - query.count)))
+
+
+@typed_subroutine(inline=True)
+def _insert(query: _Query, place: int, v: int, square: Single) -> None:
+    """Put a node among those found, if it is nearer than the last of them."""
+    k, row, squares, found = query.count - 1, place * query.count, query.squares, query.found
+    if square < squares[k]:
+        while k > 0 and squares[k - 1] > square:
+            squares[k], found[row + k] = squares[k - 1], found[row + k - 1]
+            k -= 1
+        squares[k], found[row + k] = square, v
+
+
+@linked_kernel
+def _scan_all(query: _Query, places: int) -> None:
+    leave(query.turn)
+    n = query.n
+    for place in range(places):
+        around = _begin(query, place)
+        for k in range(around, around + n):
+            v = k if k < n else k - n
+            _insert(query, place, v, query.places[place * n + v])
+    enter(query.turn)
 
 
 @typed_subroutine(inline=True)
@@ -128,17 +159,11 @@ def _to_box(query: _Query, place: int, box: int) -> float:
 
 @typed_subroutine(inline=True)
 def _consider(query: _Query, place: int, v: int) -> None:
-    """Insert a point among those found, if it is nearer than the last of them."""
-    square, squares, found = np.float32(0), query.squares, query.found
+    square = np.float32(0)
     for k in range(3):
         gap = query.points[3 * v + k] - query.places[3 * place + k]
         square += gap * gap
-    k, row = query.count - 1, place * query.count
-    if square < squares[k]:
-        while k > 0 and squares[k - 1] > square:
-            squares[k], found[row + k] = squares[k - 1], found[row + k - 1]
-            k -= 1
-        squares[k], found[row + k] = square, v
+    _insert(query, place, v, square)
 
 
 @linked_kernel
@@ -147,10 +172,7 @@ def _find_all(query: _Query, places: int) -> None:
     squares, stack, last = query.squares, query.stack, query.count - 1
     for place in range(places):
         # The points around the hint are mostly near, so they let the search skip most boxes.
-        around = query.hints[place] - query.count // 2
-        around = max(0, min(around, query.n - query.count))
-        for k in range(query.count):
-            squares[k] = np.inf
+        around = _begin(query, place)
         for v in range(around, around + query.count):
             _consider(query, place, v)
         depth, stack[0] = 1, 1

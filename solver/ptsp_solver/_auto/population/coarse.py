@@ -18,8 +18,9 @@ from ptsp_solver._auto.population.multilevel import coarsened, refined, refined_
 from ptsp_solver._auto.population.threads import Worker, WorkerPool
 from ptsp_solver._compiler.structs import Nodes
 
-_BUILDS_PER_SEARCH, _MOST_SEARCHES = 28, 20
-"""Each search gets at least so many of the epoch's builds."""
+_LEGS, _BUILDS_PER_SEARCH, _MOST_SEARCHES = 55, (4, 28), 20
+"""A search needs the square of the tour's legs over _LEGS in builds, within these bounds. With few
+legs it soon agrees, and another search, on other merges, is then the better use of the time."""
 _COST_POWER = 0.7
 """A build on a level with a share s of the nodes takes s to this power of the time."""
 
@@ -62,7 +63,8 @@ def coarsely_bred(
         *(np.interp(builds, known, pair) for pair in zip(_SCARCE, _AMPLE, strict=True))
     )
     end = pool.spent() + shares.searching * span
-    count = int(np.clip(builds / _BUILDS_PER_SEARCH, 1, _MOST_SEARCHES))
+    needed = np.clip((level.free * level.mean_p / _LEGS) ** 2, *_BUILDS_PER_SEARCH)
+    count = int(np.clip(builds / needed, 1, _MOST_SEARCHES))
     at_once = min(count, len(pool.workers))
     task = partial(
         _from_one_search, level, near, search, p, shares._replace(rivals=shares.rivals / count)
