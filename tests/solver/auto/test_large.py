@@ -11,7 +11,7 @@ from ptsp_solver import Budget, Control, Problem, objective, solve
 from ptsp_solver._auto import search
 from ptsp_solver._auto.levels.candidates import find_neighbourhood
 from ptsp_solver._auto.levels.finest import finest_level
-from ptsp_solver._auto.levels.nearest import nearest_points
+from ptsp_solver._auto.levels.nearest import nearest_in_rows, nearest_points
 from ptsp_solver._auto.levels.numbering import halving_order
 from ptsp_solver._auto.levels.region import Region, Route
 from ptsp_solver._auto.moves.crossover import new_failures
@@ -41,6 +41,20 @@ def test_the_tree_finds_the_nearest_points_also_among_twins(n, dimensions, value
     found = nearest_points(points)(slice(0, n))[:, :count]
     assert all(len(set(row)) == count for row in found.tolist())
     assert np.take_along_axis(lengths, found, 1) == pytest.approx(np.sort(lengths)[:, :count])
+
+
+@given(st.integers(3, 300), st.sampled_from([1, 4, 10**6]), st.integers(0, 99))
+def test_a_scan_finds_the_nearest_in_rows_and_spreads_its_ties(n, values, seed):
+    matrix = np.random.default_rng(seed).integers(values, size=(n, n)).astype(np.float32)
+    pools, count = nearest_in_rows(matrix), min(17, n)
+    found = np.vstack([pools(slice(0, n // 3)), pools(slice(n // 3, n))])
+    assert all(len(set(row)) == count for row in found[:, :count].tolist())
+    lengths = np.take_along_axis(matrix, found, 1)
+    assert (lengths[:, :count] == np.sort(matrix)[:, :count]).all()
+    if n > 16:
+        assert (lengths[:, 17:20] == np.sort(matrix[:, ::8])[:, :3]).all()
+    if values == 1:
+        assert np.bincount(found[:, :count].ravel()).max() <= 2 * count
 
 
 def test_a_run_with_no_time_falls_back_on_a_rough_tour():
