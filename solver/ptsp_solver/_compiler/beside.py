@@ -34,12 +34,25 @@ def compiling_beside(kernel: Any, use_the_rest: Callable[[], object]) -> Iterato
             with suppress(OSError):
                 helper = stack.enter_context(subprocess.Popen(command, **quiet))  # type: ignore[call-overload]
                 stack.callback(helper.kill)
-        if gc.isenabled():
-            # Compiling makes millions of objects, and few of them become garbage before its end.
-            gc.disable()
-            stack.callback(gc.enable)
+            stack.enter_context(_without_collections())
         compile_as_annotated(kernel)
         yield
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Compiling makes millions of objects that last, so searching them for garbage is in vain."""
+    is_ours = gc.isenabled() and not gc.get_freeze_count()
+    if is_ours:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if is_ours:
+            # This makes them old. Otherwise the next quick collection would search them all.
+            gc.freeze()
+            gc.unfreeze()
+            gc.enable()
 
 
 def _is_worthwhile(kernel: Any) -> bool:
