@@ -96,10 +96,22 @@ def _guard(dispatcher: Any, lock_file: Path) -> None:
 
     def compile_and_unlock(*args: Any) -> Any:
         with ExitStack() as held.lock:
-            return compile_(*args)
+            return _with_room(compile_, *args)
 
     store.load_overload, store.save_overload = load_or_lock, try_to_save
     dispatcher.compile = compile_and_unlock
+
+
+def _with_room(function: Callable[..., Any], *args: Any) -> Any:
+    """Call a function with ample space for Python's frames, by declaring a large one here.
+
+    CPython maps that space in chunks of 16 kB, and unmaps each when it is left. The compiler's deep
+    calls cross such an edge a hundred thousand times, which would be a tenth of its time.
+    """
+    return function(*args)
+
+
+_with_room.__code__ = _with_room.__code__.replace(co_stacksize=1 << 16)
 
 
 def _loader(store: Any) -> Callable[..., Any]:

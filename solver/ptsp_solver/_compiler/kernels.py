@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from typing import Any, TypedDict, TypeVar, Unpack, cast, get_type_hints, overload
 
 import numba
-from numba.extending import is_jitted, typeof_impl
+from numba.extending import is_jitted, register_jitable, typeof_impl
 
 from ptsp_solver._compiler.cache import cached
 from ptsp_solver._compiler.events import log_compilations
@@ -29,6 +29,8 @@ class Options(TypedDict, total=False):
     inline: bool
     fastmath: bool | set[str]
     """LLVM's flags. Without them arithmetic is IEEE."""
+    linkable: bool
+    """False for a linked kernel that only Python calls. It loads sooner; any other call traps."""
     release_gil: bool
     """False for a kernel so short that getting the GIL back would take longer than it runs."""
 
@@ -61,7 +63,8 @@ class _Decorator:
             private["no_cpython_wrapper"] = True
         if self._linked or not options.get("allocates", True):
             private["_nrt"] = False
-        pipeline = single_optimisation(self._for_python) if self._linked else {}
+        linkable = options.get("linkable", True)
+        pipeline = single_optimisation(self._for_python, linkable) if self._linked else {}
         return public | private_options(private) | pipeline
 
 
@@ -69,6 +72,11 @@ kernel = _Decorator(for_python=True, linked=False)
 subroutine = _Decorator(for_python=False, linked=True)
 linked_kernel = _Decorator(for_python=True, linked=True)
 typed_subroutine = _Decorator(for_python=False, linked=True, typed=True)
+
+
+def inlay(function: _F) -> _F:
+    """A function that Python runs as it is, and that is compiled into any kernel that calls it."""
+    return cast(_F, register_jitable(function))
 
 
 def _dispatcher(function: _F, options: dict[str, Any]) -> _F:

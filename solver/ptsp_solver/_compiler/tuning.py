@@ -9,6 +9,7 @@ MISSING_HOOK = (ImportError, AttributeError, TypeError)
 """What the use of a private name raises once Numba has moved, dropped or changed it."""
 _NEEDLESS = ("inline_closure_likes", "nopython_rewrites")
 """Numba's passes for closures and array expressions, which code that allocates nothing lacks."""
+_TRAP = 'define void @"{}"() {{ call void @llvm.trap() unreachable }}\n'
 
 
 def private_options(wanted: dict[str, bool]) -> dict[str, bool]:
@@ -22,7 +23,7 @@ def private_options(wanted: dict[str, bool]) -> dict[str, bool]:
 
 
 @cache
-def single_optimisation(for_python: bool) -> dict[str, Any]:
+def single_optimisation(for_python: bool, linkable: bool) -> dict[str, Any]:
     """The option that optimises only what Python calls, with a private copy of its callees.
 
     Numba would optimise every function together with all that it calls, so the innermost ones would
@@ -49,9 +50,11 @@ def single_optimisation(for_python: bool) -> dict[str, Any]:
             optimise()
 
         library._optimize_final_module = optimise_unit if for_python else lambda: None
-        if not for_python:
-            with suppress(*MISSING_HOOK):
+        with suppress(*MISSING_HOOK):
+            if not for_python:
                 _keep_from_the_engine(library)
+            elif not linkable:
+                _keep_from_the_linker(library)
         state.library = library
 
     class Pipeline(Compiler):  # type: ignore[misc]
@@ -65,6 +68,19 @@ def single_optimisation(for_python: bool) -> dict[str, Any]:
             return pipelines
 
     return {"pipeline_class": Pipeline}
+
+
+def _keep_from_the_linker(library: Any) -> None:
+    """Cache only the names in a kernel's IR, which Numba parses whenever it loads the kernel."""
+    from llvmlite.binding import Linkage, parse_assembly
+
+    functions, visible = library.get_defined_functions, Linkage.external
+
+    def names_alone() -> Any:
+        names = (function.name for function in functions() if function.linkage == visible)
+        return parse_assembly("".join(map(_TRAP.format, names)) + "declare void @llvm.trap()")
+
+    library._get_module_for_linking = names_alone
 
 
 def _keep_from_the_engine(library: Any) -> None:

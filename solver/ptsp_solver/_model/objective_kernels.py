@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ptsp_solver._compiler.kernels import kernel
+from ptsp_solver._compiler.kernels import inlay, kernel
 from ptsp_solver._model.arrays import Floats, Tour
 from ptsp_solver._model.distance_kernels import distance, norm_of, rounded
 from ptsp_solver._model.distances import MATRIX, NO_NODE, STRAIGHT, Distances
@@ -27,7 +27,7 @@ def tour_length(d: Distances, tour: Tour) -> float:
     return total
 
 
-@kernel
+@inlay
 def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
     """Σ d(a, b) · p(a) · p(b) · Π q over the arcs (a, b) that skip at most `depth` nodes.
 
@@ -35,13 +35,19 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
     expected length (Jaillet, 1985). It costs O(n·λ), where λ is the number of nodes that it
     takes for Π q to vanish. `tour` may hold any subset of the nodes.
 
-    A block of rows advances together, so that the inner loops vectorise.
+    Python runs these lines itself, since to load a kernel that allocates imports much of Numba.
     """
+    return _summed(d, p, tour, depth, np.empty((4, 2 * len(tour))), np.empty((3, _BLOCK)))
+
+
+@kernel
+def _summed(d: Distances, p: Floats, tour: Tour, depth: int, nodes: Floats, block: Floats) -> float:
+    """A block of rows advances together, so that the inner loops vectorise."""
     n = len(tour)
     steps = min(depth + 1, n - 1)
     if d.norm == MATRIX:
         return _by_rows(d.matrix, p, tour, steps, d.negligible)
-    x, y, z, chance = np.empty(2 * n), np.empty(2 * n), np.empty(2 * n), np.empty(2 * n)
+    x, y, z, chance = nodes[0], nodes[1], nodes[2], nodes[3]
     for i in range(2 * n):
         node = tour[i if i < n else i - n]
         x[i], y[i], z[i] = d.points[node, 0], d.points[node, 1], d.points[node, 2]
@@ -50,7 +56,7 @@ def expected_length(d: Distances, p: Floats, tour: Tour, depth: int) -> float:
     if d.depot != NO_NODE:
         for i in range(n):
             depot = i if tour[i] == d.depot else depot
-    left, sums, lengths = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
+    left, sums, lengths = block[0], block[1], block[2]
     total, negligible = 0.0, d.negligible
     for first in range(0, n, _BLOCK):
         rows = min(_BLOCK, n - first)

@@ -177,3 +177,15 @@ print(gc.isenabled())
 def test_a_second_process_compiles_the_small_kernels(tmp_path, printed):
     (tmp_path / "two.py").write_text(TWO_KERNELS, "utf-8")
     assert printed(BESIDE) == ["15", "10", "1", "0", "True"]
+
+
+def test_loading_the_default_search_imports_none_of_the_compilers_arrays(printed):
+    search = (
+        "import sys, ptsp_solver as s\n"
+        "points = s.Problem([[k, k * k] for k in range(20)], p=0.5)\n"
+        "print(s.solve(points, iterations=50).objective, 'numba.np.arrayobj' in sys.modules)"
+    )
+    problem = ptsp_solver.Problem([[k, k * k] for k in range(20)], p=0.5)
+    compiled_here = ptsp_solver.solve(problem, iterations=50).objective
+    shared = os.environ.get("NUMBA_CACHE_DIR", "")
+    assert printed(search, NUMBA_CACHE_DIR=shared) == [str(compiled_here), "False"]

@@ -70,7 +70,7 @@ def both_sums(row):
 def first(values):
     return values[0]
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def last(values):
     return first(values[::-1])
 

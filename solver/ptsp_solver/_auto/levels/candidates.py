@@ -179,7 +179,7 @@ def _rank(choice: _Choice, v: int) -> int:
     return size
 
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def _choose_all(choice: _Choice, end: int) -> None:
     """Take half a list by nearness, then nodes that no nearer one hides, then the next nearest.
 

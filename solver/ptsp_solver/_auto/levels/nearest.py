@@ -166,7 +166,7 @@ def _consider(query: _Query, place: int, v: int) -> None:
     _insert(query, place, v, square)
 
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def _find_all(query: _Query, places: int) -> None:
     leave(query.turn)
     squares, stack, last = query.squares, query.stack, query.count - 1

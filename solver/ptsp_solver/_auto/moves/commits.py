@@ -8,7 +8,7 @@ from ptsp_solver._compiler.structs import Nodes
 from ptsp_solver._compiler.turns import enter, leave
 
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def start_from(tour: WorkingTour, order: Nodes) -> None:
     """Lay out a tour, value it and commit it."""
     leave(tour.turn)

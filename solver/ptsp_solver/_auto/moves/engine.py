@@ -67,7 +67,7 @@ def _accept_or_undo(tour: WorkingTour, search: SearchState, least_gain: float) -
     return kept
 
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def begin(tour: WorkingTour, search: SearchState, crossover: Crossover, task: int) -> None:
     """Drop what a stopped task left queued. A descent starts with every node.
 
@@ -90,7 +90,7 @@ def begin(tour: WorkingTour, search: SearchState, crossover: Crossover, task: in
     enter(tour.turn)
 
 
-@linked_kernel(release_gil=False)
+@linked_kernel(linkable=False, release_gil=False)
 def finish(tour: WorkingTour, search: SearchState) -> None:
     """End a task, done or not. A descent keeps what it has found, and a trial is undone."""
     if search.task == DESCEND:
@@ -100,7 +100,7 @@ def finish(tour: WorkingTour, search: SearchState) -> None:
         undo(tour)
 
 
-@linked_kernel
+@linked_kernel(linkable=False)
 def advance(tour: WorkingTour, search: SearchState, crossover: Crossover, until: int) -> bool:
     """Go on with the search's task until the work count reaches `until`. Say whether it is done.
 
