@@ -3,14 +3,14 @@
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 
 from ptsp_sql._model.errors import StoreBusyError, StoreError
 from ptsp_sql._model.notes import note
-from ptsp_sql._store import schema
+from ptsp_sql._store import ahead, schema
 from ptsp_sql._store.database.attachment import borrowed, opened, patience
 from ptsp_sql._store.database.connections import store_of
 from ptsp_sql._store.database.location import (
@@ -86,10 +86,20 @@ def exclusive(db: Db, wait: float | None = None) -> Iterator[Session]:
         yield session
 
 
+def starting_ahead(db: Db) -> AbstractContextManager[None]:
+    """On another core, inspect the store for `require_store`, or build one if there is none."""
+    path = store_path(db)
+    if os.path.lexists(path):
+        return ahead.starting(path, lambda: _inspect(path, wait=0))
+    return ahead.starting(schema.empty_store, schema.empty_store)
+
+
 def require_store(db: Db) -> None:
     """Refuse, before any work is done, a file that is not a store or is too new."""
-    with suppress(StoreBusyError):
-        _inspect(store_path(db), wait=0)
+    path = store_path(db)
+    if ahead.result(path) is None:
+        with suppress(StoreBusyError):
+            _inspect(path, wait=0)
 
 
 def require_usable(db: Db) -> None:
@@ -132,8 +142,10 @@ def _require_writable(db: Db) -> None:
     require_writable(store_path(db))
 
 
-def _inspect(path: Path, wait: float | None) -> None:
+def _inspect(path: Path, wait: float | None) -> int | None:
+    """The store's version, if there is a file."""
     # Opening a database for writing may change it, so a stranger's file is only ever read.
-    if path.exists():
-        with opened(path, "read", wait) as session:
-            schema.checked_version(session, path)
+    if not path.exists():
+        return None
+    with opened(path, "read", wait) as session:
+        return schema.checked_version(session, path)

@@ -8,33 +8,27 @@ import hashlib
 import os
 import re
 import time
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from ptsp_sql._model.errors import StoreError
 from ptsp_sql._model.notes import note
 from ptsp_sql._model.text import identifier, literal
+from ptsp_sql._store import ahead
 from ptsp_sql._store.database import scripts
 from ptsp_sql._store.database.attachment import attached, not_a_store, opened, store_errors
-from ptsp_sql._store.database.engines import give_back, new_engine
 from ptsp_sql._store.database.location import (
-    Db,
     draft_of,
     logs_of,
     publish,
     require_whole,
     scratch_file,
-    store_path,
 )
 from ptsp_sql._store.database.session import Session
 
 _DEFINITION = re.compile(r"^CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.MULTILINE)
 _empty_stores: dict[str, bytes] = {}
-_built_ahead: list[Future[bytes | None]] = []
-"""An empty store, for one use: see `write_empty`."""
 
 
 def checked_version(session: Session, path: Path) -> int:
@@ -56,35 +50,17 @@ def is_current(session: Session, path: Path) -> bool:
     return version == max(scripts.migrations()) and session.value("schema.digest") == _digest()
 
 
-@contextmanager
-def starting_ahead(db: Db) -> Iterator[None]:
-    """On another core, start an engine, and build an empty store for `create` if there is none.
-
-    This only saves time, so a failure is left for the operation itself to meet.
-    """
-
-    def start() -> bytes | None:
-        with suppress(Exception):
-            if not store_path(db).exists():
-                with scratch_file() as file:
-                    write_empty(file)
-                    return file.read_bytes()
-            give_back(new_engine())
-        return None
-
-    with ThreadPoolExecutor(1) as thread:
-        _built_ahead.append(thread.submit(start))
-        try:
-            yield
-        finally:
-            _built_ahead.clear()
+def empty_store() -> bytes:
+    with scratch_file() as file:
+        write_empty(file)
+        return file.read_bytes()
 
 
 def create(path: Path) -> None:
     """Make a store, unless another process does so first."""
     _set_old_logs_aside(path)
     with draft_of(path) as draft:
-        if _built_ahead and (content := _built_ahead.pop().result()):
+        if content := ahead.result(empty_store):
             with store_errors(draft):
                 draft.write_bytes(content)
         else:

@@ -1,11 +1,11 @@
-"""A command builds a new store on another core, while it imports the solver."""
+"""A command builds or inspects its store on another core, while it imports the solver."""
 
 import threading
 
 import pytest
 
 import ptsp_sql
-from ptsp_sql._store import schema
+from ptsp_sql._store import access, schema
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def builders(monkeypatch):
 
 def test_a_store_that_was_built_ahead_is_used_once(tmp_path, builders):
     first, second = tmp_path / "first.duckdb", tmp_path / "second.duckdb"
-    with schema.starting_ahead(first):
+    with access.starting_ahead(first):
         schema.create(first)
         assert builders == [False]
         schema.create(second)
@@ -42,3 +42,26 @@ def test_a_solve_needs_no_temporary_folder(ptsp, customers, builders, monkeypatc
     ptsp("solve", customers)
     assert builders == [True]
     assert ptsp_sql.query("SELECT count(*) FROM results").item() == 1
+
+
+def test_a_store_that_was_inspected_ahead_is_trusted_once(tmp_path, monkeypatch):
+    path, in_main, check = tmp_path / "store.duckdb", [], schema.checked_version
+    schema.create(path)
+
+    def noting(*args):
+        in_main.append(threading.current_thread() is threading.main_thread())
+        return check(*args)
+
+    monkeypatch.setattr(schema, "checked_version", noting)
+    with access.starting_ahead(path):
+        access.require_store(path)
+        assert in_main == [False]
+        access.require_store(path)
+    assert in_main == [False, True]
+
+
+def test_a_file_that_failed_the_inspection_is_refused_before_any_work(ptsp, tmp_path):
+    stranger = tmp_path / "notes.duckdb"
+    stranger.write_text("Not a database.\n" * 1000)
+    refusal = ptsp("--db", stranger, "solve", "missing.csv", status=1)
+    assert "is not a ptsp-sql store" in refusal.stderr

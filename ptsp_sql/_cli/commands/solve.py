@@ -73,7 +73,7 @@ def solve(ctx: click.Context, /, format: str, quiet: bool, **given: Any) -> None
     the file's probabilities apply. The default algorithm is auto, and without a budget it picks
     one. Ctrl-C stores the best tour so far.
     """
-    from ptsp_sql._store.schema import starting_ahead
+    from ptsp_sql._store.access import starting_ahead
 
     if all(given[name] is None for name in ("instance", "matrix", "profits")):
         raise click.UsageError("Missing argument 'INSTANCE'.")
