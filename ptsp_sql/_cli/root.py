@@ -98,6 +98,11 @@ def main() -> None:
         gc.freeze()
 
 
+# A frame this large makes CPython map room for all deeper ones at once. Nested imports would
+# otherwise map and unmap a small chunk over a thousand times.
+main.__code__ = main.__code__.replace(co_stacksize=1 << 16)
+
+
 def _fail(message: str, status: int = 1) -> NoReturn:
     note(message)
     raise click.exceptions.Exit(status)
