@@ -37,5 +37,5 @@ def plot(data: Data, trials: Trials, path: Path) -> None:
             panel.grid(alpha=0.25)
             panel.spines[["top", "right"]].set_visible(False)
     panels[0].set_ylabel("% above auto after 10 s")
-    panels[0].legend(frameon=False, loc="upper left")
+    panels[0].legend(frameon=False, loc="upper right")
     figure.savefig(path, dpi=110)
